@@ -1,0 +1,70 @@
+#pragma once
+
+#include <kyfan/core/concepts.hpp>
+#include <kyfan/linalg/product.hpp>
+
+namespace kyfan {
+namespace detail {
+
+template <class Matrix, class OffsetVector>
+class Affine {
+public:
+    using Vector = OffsetVector;
+    using Scalar = typename Vector::Scalar;
+    static constexpr bool linear_in_y = true;
+
+    Affine(std::shared_ptr<const Matrix> matrix, Vector offset)
+        : matrix_(std::move(matrix)), offset_(std::move(offset)), norm_(checked_norm("affine: M", *matrix_)) {
+        require_square("affine: M", *matrix_, "the size of q", dimension());
+    }
+
+    [[nodiscard]] Index dimension() const { return offset_.size(); }
+    [[nodiscard]] const Matrix& jacobian() const { return *matrix_; }
+
+    template <VectorLike<Vector> X>
+    void field(const X& x, X& out) const {
+        out.setZero(x.size());
+        add_product(*matrix_, x, out);
+        out += offset_;  // last, so that large terms which cancel do not swallow it
+    }
+
+    /// Recomputes F(x) in long double if rounding could have moved it by a good part of `tolerance`.
+    template <VectorLike<Vector> X, class WideVector>
+    bool refine_field(const X& x, double tolerance, WideVector& out) const {
+        if (64 * epsilon<Scalar> * norm_ * x.norm() < tolerance) {
+            return false;
+        }
+        out.setZero(x.size());
+        add_wide_product(*matrix_, x, out);
+        out += offset_.template cast<long double>();
+        return true;
+    }
+
+    template <VectorLike<Vector> X>
+    void gradient(const X& x, const X& /*y*/, X& out) const {
+        field(x, out);
+    }
+
+    template <VectorLike<Vector> X, VectorLike<Vector> Y>
+    Scalar operator()(const X& x, const Y& y) const {
+        return (*matrix_ * x + offset_).dot(y - x);
+    }
+
+private:
+    std::shared_ptr<const Matrix> matrix_;
+    Vector offset_;
+    Scalar norm_;
+};
+
+}  // namespace detail
+
+/// The variational inequality of F(x) = Mx + q. A matrix with a name is borrowed and must outlive the
+/// result; a temporary is owned.
+template <RealMatrix Matrix, RealVector Offset>
+detail::Affine<detail::HeldType<Matrix>, detail::PlainVector<Offset>> affine(Matrix&& M, const Offset& q) {
+    static_assert(std::same_as<typename detail::HeldType<Matrix>::Scalar, typename Offset::Scalar>,
+                  "kyfan::affine: M and q must have the same scalar type");
+    return {detail::hold(std::forward<Matrix>(M)), detail::finite_copy("affine: q", q)};
+}
+
+}  // namespace kyfan

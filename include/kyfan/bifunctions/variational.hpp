@@ -1,0 +1,61 @@
+#pragma once
+
+#include <kyfan/core/callable.hpp>
+#include <kyfan/core/concepts.hpp>
+#include <memory>
+#include <utility>
+
+namespace kyfan {
+namespace detail {
+
+template <class Field, class Jacobian>
+class Variational : public VectorOfCallable<Field> {
+public:
+    static constexpr bool linear_in_y = true;
+
+    Variational(Field field, Jacobian jacobian)
+        : field_(std::make_shared<Field>(std::move(field))),
+          jacobian_(std::make_shared<Jacobian>(std::move(jacobian))) {}
+
+    template <RealVector X>
+        requires YieldsVector<Field, X, X>
+    void field(const X& x, X& out) const {
+        out.resize(x.size());
+        call_into("variational: F(x)", *field_, out, x);
+    }
+
+    template <RealVector X>
+        requires std::invocable<Jacobian&, const X&>
+    [[nodiscard]] auto jacobian(const X& x) const {
+        return (*jacobian_)(x);
+    }
+
+    template <RealVector X>
+        requires YieldsVector<Field, X, X>
+    void gradient(const X& x, const X& /*y*/, X& out) const {
+        field(x, out);
+    }
+
+    template <RealVector X, VectorLike<X> Y>
+    typename X::Scalar operator()(const X& x, const Y& y) const {
+        PlainVector<X> value;
+        field<PlainVector<X>>(x, value);
+        return value.dot(y - x);
+    }
+
+private:
+    // Shared, so that a callable which holds a matrix is not copied again, and may be mutable or move-only.
+    std::shared_ptr<Field> field_;
+    std::shared_ptr<Jacobian> jacobian_;
+};
+
+}  // namespace detail
+
+/// The variational inequality of F: f(x,y) = ⟨F(x), y − x⟩. `F(x)` returns a vector, or `F(x, out)` fills
+/// one. A returned Eigen expression may refer to x and to captures; one over locals needs `.eval()`.
+template <class Field, class Jacobian = detail::Nothing>
+detail::Variational<Field, Jacobian> variational(Field F, Jacobian jacobian = {}) {
+    return {std::move(F), std::move(jacobian)};
+}
+
+}  // namespace kyfan

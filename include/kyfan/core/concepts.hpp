@@ -1,0 +1,88 @@
+#pragma once
+
+#include <concepts>
+#include <kyfan/core/callable.hpp>
+#include <kyfan/core/space.hpp>
+#include <kyfan/core/types.hpp>
+
+namespace kyfan {
+namespace detail {
+
+/// The vector type that a part names as its own, or else the fallback.
+template <class Part, class Fallback>
+struct VectorOf {
+    using Type = Fallback;
+};
+template <class Part, class Fallback>
+    requires requires { typename Part::Vector; }
+struct VectorOf<Part, Fallback> {
+    using Type = typename Part::Vector;
+};
+template <class Part, class Fallback = Eigen::VectorXd>
+using NaturalVector = typename VectorOf<std::remove_cvref_t<Part>, Fallback>::Type;
+
+/// The built-in sets hand out a projector: the workspace and warm start of one solve.
+template <class Set, class Vector>
+concept HasProjector = requires(const Set& set) { set.template projector<Vector>(EuclideanSpace{}); };
+
+template <class Set, class Vector>
+concept ProjectsInto = requires(const Set& set, const Vector& x, Vector& out) { set.project(x, out); };
+
+template <class Set, class Vector>
+concept ReturnsProjection = requires(const Set& set, const Vector& x) {
+    { set.project(x) } -> VectorLike<Vector>;
+};
+
+}  // namespace detail
+
+/// f(x,y), convex in y with f(x,x) = 0. `gradient(x, y, out)` gives its (sub)gradient in y.
+template <class T, class Vector = detail::NaturalVector<T>>
+concept Bifunction = requires(const T& f, const Vector& x, Vector& out) {
+    { f(x, x) } -> std::convertible_to<typename Vector::Scalar>;
+    f.gradient(x, x, out);
+};
+
+/// A closed convex set, known by its `dimension()` and its Euclidean projection: `project(x)` returns it,
+/// or `project(x, out)` fills it.
+template <class T, class Vector = detail::NaturalVector<T>>
+concept FeasibleSet = requires(const T& set) {
+    { set.dimension() } -> std::convertible_to<Index>;
+} && (detail::HasProjector<T, Vector> || detail::ProjectsInto<T, Vector> || detail::ReturnsProjection<T, Vector>);
+
+/// A strictly convex φ, known by `value(x)` and `gradient(x, out)`.
+template <class T, class Vector = detail::NaturalVector<T>>
+concept BregmanFunction = requires(const T& phi, const Vector& x, Vector& out) {
+    { phi.value(x) } -> std::convertible_to<typename Vector::Scalar>;
+    phi.gradient(x, out);
+};
+
+namespace detail {
+
+/// f(x,y) = ⟨F(x), y − x⟩, whose prox is one mirror step.
+template <class F>
+concept LinearInY = F::linear_in_y;
+
+/// f(x,y) = ⟨F(x), y − x⟩ + ½⟨H(y − x), y − x⟩ with a constant H, applied by `curvature(d, out)`.
+template <class F, class Vector>
+concept QuadraticInY = requires(const F& f, const Vector& d, Vector& out) { f.curvature(d, out); };
+
+/// F(x) = Mx + q, with M given by `jacobian()`.
+template <class F>
+concept HasConstantJacobian = requires(const F& f) { f.jacobian(); };
+
+/// A set that bounds each coordinate on its own, so that coordinates can be scaled one by one.
+template <class Set>
+concept Coordinatewise = Set::coordinatewise;
+
+/// F(x) = ∂₂f(x,x).
+template <class F, class Vector>
+void evaluate_field(const F& f, const Vector& x, Vector& out) {
+    if constexpr (requires { f.field(x, out); }) {
+        f.field(x, out);
+    } else {
+        f.gradient(x, x, out);
+    }
+}
+
+}  // namespace detail
+}  // namespace kyfan

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <kyfan/core/errors.hpp>
+#include <optional>
+
+namespace kyfan {
+
+struct Options {
+    /// An absolute bound on the residual. With none, the solve aims at a small error in x instead,
+    /// whatever the units of F.
+    std::optional<double> tolerance = std::nullopt;
+    std::int64_t max_iterations = 100'000;
+    /// Looked at between iterations.
+    std::chrono::duration<double> time_limit{detail::infinity<double>};
+    /// Admits parameters that lie outside the method's convergence theorem, to reproduce a paper.
+    bool allow_unproven = false;
+};
+
+namespace detail {
+
+inline const Options& checked(const Options& options) {
+    require_nonnegative("Options::tolerance", options.tolerance.value_or(0));
+    require(options.max_iterations >= 0, "Options::max_iterations", static_cast<double>(options.max_iterations),
+            "at least 0");
+    require(options.time_limit.count() >= 0, "Options::time_limit", options.time_limit.count(),
+            "at least 0 seconds");
+    return options;
+}
+
+}  // namespace detail
+}  // namespace kyfan

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <kyfan/core/types.hpp>
+
+namespace kyfan::detail {
+
+/// A point with its mirror image ∇φ(x), which keeps an entry that underflows under KLD, and with F(x)
+/// once it has been asked for. Under SED the image is x itself and is not stored.
+template <class Vector, bool SelfDual>
+class Point {
+public:
+    explicit Point(Index size) : x_(Vector::Zero(size)), field_(x_) {
+        if constexpr (!SelfDual) {
+            image_ = x_;
+        }
+    }
+
+    [[nodiscard]] const Vector& x() const { return x_; }
+    [[nodiscard]] const Vector& image() const {
+        if constexpr (SelfDual) {
+            return x_;
+        } else {
+            return image_;
+        }
+    }
+
+    /// Calls `write(x, image)`, and forgets F at the old position.
+    template <class Write>
+    decltype(auto) move(Write&& write) {
+        field_state_ = Field::unknown;
+        if constexpr (SelfDual) {
+            return write(x_, x_);
+        } else {
+            return write(x_, image_);
+        }
+    }
+
+    /// Fills F(x) by `evaluate(x, out)` unless that was done here before. Both say whether it is finite.
+    template <class Evaluate>
+    bool ensure_field(Evaluate&& evaluate) {
+        if (field_state_ == Field::unknown) {
+            field_state_ = evaluate(x_, field_) ? Field::finite : Field::non_finite;
+        }
+        return field_state_ == Field::finite;
+    }
+
+    /// Valid after `ensure_field`.
+    [[nodiscard]] const Vector& field() const { return field_; }
+
+private:
+    enum class Field { unknown, finite, non_finite };
+
+    Vector x_;
+    [[no_unique_address]] std::conditional_t<SelfDual, Nothing, Vector> image_;
+    Vector field_;
+    Field field_state_ = Field::unknown;
+};
+
+}  // namespace kyfan::detail

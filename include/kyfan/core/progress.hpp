@@ -1,0 +1,29 @@
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <kyfan/core/types.hpp>
+
+namespace kyfan {
+
+/// What an observer sees at the start and after each iteration. The references last for that call only.
+template <RealVector Vector>
+struct Progress {
+    std::int64_t iteration;
+    const Vector& x;        ///< The method's current point of C.
+    const Vector& iterate;  ///< Its raw x_k, which may lie outside C.
+    typename Vector::Scalar residual;
+    double step;
+    std::int64_t evaluations;
+    std::int64_t projections;
+    double seconds;
+};
+
+enum class Action { proceed, stop };
+
+/// A callable that watches a solve. It returns nothing, or an `Action`.
+template <class T, class Vector = Eigen::VectorXd>
+concept Observer = std::same_as<std::invoke_result_t<T&, const Progress<Vector>&>, void> ||
+                   std::same_as<std::invoke_result_t<T&, const Progress<Vector>&>, Action>;
+
+}  // namespace kyfan

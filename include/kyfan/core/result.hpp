@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <kyfan/core/status.hpp>
+#include <kyfan/core/types.hpp>
+#include <ostream>
+#include <string_view>
+
+namespace kyfan {
+
+/// The test that decided whether x is a solution: it passes if value <= tolerance.
+struct ConvergenceTest {
+    /// False: the value is the residual. True: no tolerance was given, and the value is the residual
+    /// with F divided by its slope, relative to the size of x.
+    bool scaled = false;
+    double value = detail::infinity<double>;
+    double tolerance = 0;
+};
+
+template <RealVector Vector>
+struct Result {
+    using Scalar = typename Vector::Scalar;
+
+    Vector x;                                    ///< The solution, or else the best finite point seen.
+    Scalar residual = detail::infinity<Scalar>;  ///< ‖x − P_C(x − F(x))‖∞.
+    Status status = Status::iteration_limit;
+    std::string_view message;  ///< What to try next; empty after success.
+    std::string_view method;
+    ConvergenceTest test;
+    /// On a polyhedron, y with F(x) + Aᵀy = 0, positive on an active upper bound. Otherwise empty.
+    detail::VectorX<Scalar> multipliers;
+    std::int64_t iterations = 0;
+    std::int64_t evaluations = 0;  ///< Of F, those of the convergence test included.
+    std::int64_t projections = 0;  ///< On C, those of the convergence test included.
+
+    [[nodiscard]] bool converged() const { return status == Status::converged; }
+};
+
+template <class Vector>
+std::ostream& operator<<(std::ostream& out, const Result<Vector>& result) {
+    out << "status: " << result.status << '\n';
+    if (!result.message.empty()) {
+        out << "advice: " << result.message << '\n';
+    }
+    return out << "method: " << result.method << '\n'
+               << "residual: " << result.residual << '\n'
+               << "test: " << (result.test.scaled ? "scaled residual " : "residual ") << result.test.value
+               << (result.test.value <= result.test.tolerance ? " <= " : " > ") << result.test.tolerance << '\n'
+               << "iterations: " << result.iterations << " (" << result.evaluations << " evaluations, "
+               << result.projections << " projections)\n";
+}
+
+}  // namespace kyfan

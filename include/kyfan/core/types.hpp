@@ -1,0 +1,86 @@
+#pragma once
+
+#if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
+#error "kyfan cannot detect NaN or use infinite bounds under -ffast-math: add -fno-finite-math-only after it"
+#endif
+
+#include <Eigen/Core>
+#include <cmath>
+#include <concepts>
+#include <limits>
+#include <memory>
+#include <type_traits>
+
+namespace kyfan {
+
+using Index = Eigen::Index;
+
+/// A dense Eigen column of float, double or long double, or an expression of one.
+template <class T>
+concept RealVector = requires(const T& vector) {
+    requires std::floating_point<typename T::Scalar>;
+    requires T::ColsAtCompileTime == 1 || T::ColsAtCompileTime == Eigen::Dynamic;
+    vector.matrix();
+};
+
+namespace detail {
+
+template <class Scalar>
+using VectorX = Eigen::Matrix<Scalar, Eigen::Dynamic, 1>;
+template <class Scalar>
+using MatrixX = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic>;
+
+/// Views of any contiguous vector or segment, so that a kernel is compiled once per scalar type.
+template <class Scalar>
+using In = const Eigen::Ref<const VectorX<Scalar>>&;
+template <class Scalar>
+using Out = Eigen::Ref<VectorX<Scalar>>;
+
+/// The column type that stores the value of an expression.
+template <class Expression>
+using PlainVector = Eigen::Matrix<typename Expression::Scalar, Expression::RowsAtCompileTime, 1>;
+
+/// Integers given where real numbers are meant count as double.
+template <class Number>
+using Real = std::conditional_t<std::floating_point<Number>, Number, double>;
+
+/// Long sums and normal equations are never carried out in float.
+template <class... Scalars>
+using AtLeastDouble = std::common_type_t<double, Scalars...>;
+
+template <class Scalar>
+inline constexpr Scalar epsilon = std::numeric_limits<Scalar>::epsilon();
+template <class Scalar>
+inline constexpr Scalar infinity = std::numeric_limits<Scalar>::infinity();
+template <class Scalar>
+inline constexpr Scalar tiniest = std::numeric_limits<Scalar>::min();
+
+/// A unit for a magnitude that divides without rounding; 1 for zero.
+template <class Scalar>
+Scalar power_of_two_near(Scalar magnitude) {
+    return magnitude > 0 ? std::ldexp(Scalar(1), std::ilogb(magnitude)) : 1;
+}
+
+/// Parts never change, so their copies share one vector.
+template <class Scalar>
+using SharedVector = std::shared_ptr<const VectorX<Scalar>>;
+
+template <class Scalar, class Expression>
+SharedVector<Scalar> share(const Expression& values) {
+    return std::make_shared<const VectorX<Scalar>>(values.template cast<Scalar>());
+}
+
+/// A set serves a solve in any scalar type, and is copied only if that type is not its own.
+template <class Target, class Source>
+SharedVector<Target> converted(const SharedVector<Source>& values) {
+    if constexpr (std::same_as<Target, Source>) {
+        return values;
+    } else {
+        return share<Target>(*values);
+    }
+}
+
+struct Nothing {};
+
+}  // namespace detail
+}  // namespace kyfan

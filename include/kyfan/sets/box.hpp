@@ -1,0 +1,85 @@
+#pragma once
+
+#include <kyfan/core/concepts.hpp>
+
+namespace kyfan {
+namespace detail {
+template <class Scalar>
+class BoxProjector;
+}
+
+/// {x : lower ≤ x ≤ upper}. Bounds may be infinite or equal.
+template <std::floating_point Scalar = double>
+class Box {
+public:
+    using Vector = detail::VectorX<Scalar>;
+    static constexpr bool coordinatewise = true;
+
+    template <RealVector Lower, RealVector Upper>
+    Box(const Lower& lower, const Upper& upper)
+        : lower_(detail::share<Scalar>(detail::checked_column("Box: lower", lower))),
+          upper_(detail::share<Scalar>(detail::checked_column("Box: upper", upper))) {
+        detail::require_size("Box: upper", upper_->size(), "the size of lower", dimension());
+        detail::require_ordered_bounds("Box", *lower_, *upper_);
+    }
+
+    Box(Index dimension, Scalar lower, Scalar upper)
+        : Box(Vector::Constant(detail::checked_dimension("Box: the dimension", dimension), lower),
+              Vector::Constant(detail::checked_dimension("Box: the dimension", dimension), upper)) {}
+
+    [[nodiscard]] Index dimension() const { return lower_->size(); }
+    [[nodiscard]] const Vector& lower() const { return *lower_; }
+    [[nodiscard]] const Vector& upper() const { return *upper_; }
+
+    template <class X, class Space>
+    [[nodiscard]] detail::BoxProjector<typename X::Scalar> projector(const Space& /*space*/) const {
+        using Target = typename X::Scalar;
+        return {detail::converted<Target>(lower_), detail::converted<Target>(upper_)};
+    }
+
+private:
+    detail::SharedVector<Scalar> lower_;
+    detail::SharedVector<Scalar> upper_;
+};
+
+template <RealVector Lower, RealVector Upper>
+Box(const Lower&, const Upper&) -> Box<std::common_type_t<typename Lower::Scalar, typename Upper::Scalar>>;
+template <class Lower, class Upper>
+Box(Index, Lower, Upper) -> Box<detail::Real<std::common_type_t<Lower, Upper>>>;
+
+/// {x : x ≥ 0}, on which a variational inequality is a complementarity problem.
+template <std::floating_point Scalar = double>
+Box<Scalar> orthant(Index dimension) {
+    return {dimension, 0, detail::infinity<Scalar>};
+}
+
+/// No constraint: the problem is F(x) = 0.
+template <std::floating_point Scalar = double>
+Box<Scalar> whole_space(Index dimension) {
+    return {dimension, -detail::infinity<Scalar>, detail::infinity<Scalar>};
+}
+
+namespace detail {
+
+template <class Scalar>
+class BoxProjector {
+public:
+    BoxProjector(SharedVector<Scalar> lower, SharedVector<Scalar> upper)
+        : lower_(std::move(lower)), upper_(std::move(upper)) {}
+
+    [[nodiscard]] const VectorX<Scalar>& lower() const { return *lower_; }
+    [[nodiscard]] const VectorX<Scalar>& upper() const { return *upper_; }
+
+    void project(In<Scalar> target, Out<Scalar> nearest) const {
+        nearest = target.cwiseMax(lower()).cwiseMin(upper());
+    }
+
+    void normal(In<Scalar> target, In<Scalar> nearest, Out<Scalar> out) const { out = target - nearest; }
+
+private:
+    SharedVector<Scalar> lower_;
+    SharedVector<Scalar> upper_;
+};
+
+}  // namespace detail
+}  // namespace kyfan

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <kyfan/core/concepts.hpp>
+#include <kyfan/sets/polyhedron/projector.hpp>
+
+namespace kyfan {
+
+/// {x : lower ≤ Ax ≤ upper}. Bounds may be infinite, or equal for an equation, and rows may be dependent.
+/// A row with a single entry is a bound on that variable. The set keeps its own scaled copy of the rows.
+template <std::floating_point Scalar = double, bool IsSparse = false>
+class Polyhedron {
+    using Stored = detail::Constraints<detail::AtLeastDouble<Scalar>, IsSparse>;
+
+public:
+    using Vector = detail::VectorX<Scalar>;
+
+    template <RealMatrix Matrix, RealVector Lower, RealVector Upper>
+    Polyhedron(const Matrix& A, const Lower& lower, const Upper& upper) {
+        using Work = detail::AtLeastDouble<Scalar>;
+        const typename Stored::Matrix rows = detail::hold(A)->template cast<Work>();
+        const typename Stored::Vector low =
+            detail::checked_column("Polyhedron: lower", lower).template cast<Work>();
+        const typename Stored::Vector high =
+            detail::checked_column("Polyhedron: upper", upper).template cast<Work>();
+        detail::checked_norm("Polyhedron: A", rows);
+        detail::require_size("Polyhedron: lower", low.size(), "the number of rows of A", rows.rows());
+        detail::require_size("Polyhedron: upper", high.size(), "the number of rows of A", rows.rows());
+        detail::require_ordered_bounds("Polyhedron", low, high);
+        constraints_ = std::make_shared<const Stored>(rows, low, high, detail::epsilon<Scalar>);
+    }
+
+    [[nodiscard]] Index dimension() const { return constraints_->rows.cols(); }
+
+    template <class X, class Space>
+    [[nodiscard]] auto projector(const Space& space) const {
+        using Work = detail::AtLeastDouble<Scalar, typename X::Scalar>;
+        return detail::PolyhedronProjector<typename X::Scalar, Work, IsSparse>(constraints_in<Work>(), space);
+    }
+
+private:
+    template <class Work>
+    [[nodiscard]] std::shared_ptr<const detail::Constraints<Work, IsSparse>> constraints_in() const {
+        if constexpr (std::same_as<Work, detail::AtLeastDouble<Scalar>>) {
+            return constraints_;
+        } else {
+            return std::make_shared<const detail::Constraints<Work, IsSparse>>(*constraints_);
+        }
+    }
+
+    std::shared_ptr<const Stored> constraints_;
+};
+
+template <RealMatrix Matrix, RealVector Lower, RealVector Upper>
+Polyhedron(const Matrix&, const Lower&, const Upper&)
+    -> Polyhedron<typename Matrix::Scalar, detail::Sparse<detail::HeldType<const Matrix&>>>;
+
+}  // namespace kyfan

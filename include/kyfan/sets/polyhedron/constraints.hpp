@@ -1,0 +1,132 @@
+#pragma once
+
+#include <kyfan/linalg/held_matrix.hpp>
+#include <vector>
+
+namespace kyfan::detail {
+
+/// The user's row `row` is `factor` times ours.
+struct RowOrigin {
+    Index row = -1;
+    long double factor = 1;
+};
+
+/// The rows of a polyhedron, sorted out once. A row with one entry becomes a bound on its variable, which
+/// is then met exactly. Rows that say nothing are dropped. The rest are scaled to about unit length.
+template <class Scalar, bool IsSparse>
+struct Constraints {
+    using Vector = VectorX<Scalar>;
+    using Matrix = std::conditional_t<IsSparse, Eigen::SparseMatrix<Scalar, Eigen::RowMajor>,
+                                      Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>>;
+
+    Matrix rows;
+    Vector lower;
+    Vector upper;
+    std::vector<RowOrigin> origins;
+
+    Vector variable_lower;
+    Vector variable_upper;
+    std::vector<RowOrigin> lower_origins;
+    std::vector<RowOrigin> upper_origins;
+
+    Index given_rows;
+    Scalar data_epsilon;  ///< Of the type the user gave: contradictions below it are rounding.
+    bool contradictory = false;
+
+    Constraints(const Matrix& matrix, const Vector& row_lower, const Vector& row_upper, Scalar given_epsilon)
+        : variable_lower(Vector::Constant(matrix.cols(), -infinity<Scalar>)),
+          variable_upper(Vector::Constant(matrix.cols(), infinity<Scalar>)),
+          lower_origins(static_cast<std::size_t>(matrix.cols())),
+          upper_origins(lower_origins),
+          given_rows(matrix.rows()),
+          data_epsilon(given_epsilon) {
+        VectorX<Index> count = VectorX<Index>::Zero(given_rows);
+        VectorX<Index> last_column = count;
+        for_each_entry(matrix, [&](Index row, Index column, Scalar value) {
+            if (value != 0) {
+                ++count[row];
+                last_column[row] = column;
+            }
+        });
+        for (Index i = 0; i < given_rows; ++i) {
+            if (count[i] == 0) {
+                contradictory = contradictory || row_lower[i] > 0 || row_upper[i] < 0;
+            } else if (count[i] == 1) {
+                bound_variable(last_column[i], {i, matrix.coeff(i, last_column[i])}, row_lower[i], row_upper[i]);
+            } else if (std::isfinite(row_lower[i]) || std::isfinite(row_upper[i])) {
+                origins.push_back({i, power_of_two_near(matrix.row(i).blueNorm())});
+            }
+        }
+        reconcile_bounds();
+        keep_general_rows(matrix, row_lower, row_upper);
+    }
+
+    /// The same rows in a wider type.
+    template <class Narrow>
+    explicit Constraints(const Constraints<Narrow, IsSparse>& other)
+        : rows(other.rows.template cast<Scalar>()),
+          lower(other.lower.template cast<Scalar>()),
+          upper(other.upper.template cast<Scalar>()),
+          origins(other.origins),
+          variable_lower(other.variable_lower.template cast<Scalar>()),
+          variable_upper(other.variable_upper.template cast<Scalar>()),
+          lower_origins(other.lower_origins),
+          upper_origins(other.upper_origins),
+          given_rows(other.given_rows),
+          data_epsilon(other.data_epsilon),
+          contradictory(other.contradictory) {}
+
+    /// The multipliers of the user's rows, from those of our rows and of the bounds.
+    template <class Result>
+    void restore_multipliers(const Vector& of_rows, const Vector& of_bounds, Result& out) const {
+        using Target = typename Result::Scalar;
+        out.setZero(given_rows);
+        for (Index k = 0; k < of_rows.size(); ++k) {
+            const RowOrigin& origin = origins[static_cast<std::size_t>(k)];
+            out[origin.row] = static_cast<Target>(of_rows[k] / origin.factor);
+        }
+        for (Index j = 0; j < of_bounds.size(); ++j) {
+            const RowOrigin& origin =
+                (of_bounds[j] > 0 ? upper_origins : lower_origins)[static_cast<std::size_t>(j)];
+            if (origin.row >= 0) {
+                out[origin.row] = static_cast<Target>(of_bounds[j] / origin.factor);
+            }
+        }
+    }
+
+private:
+    void bound_variable(Index column, RowOrigin origin, Scalar row_lower, Scalar row_upper) {
+        const auto factor = static_cast<Scalar>(origin.factor);
+        const Scalar low = (factor > 0 ? row_lower : row_upper) / factor;
+        const Scalar high = (factor > 0 ? row_upper : row_lower) / factor;
+        if (low > variable_lower[column]) {
+            variable_lower[column] = low;
+            lower_origins[static_cast<std::size_t>(column)] = origin;
+        }
+        if (high < variable_upper[column]) {
+            variable_upper[column] = high;
+            upper_origins[static_cast<std::size_t>(column)] = origin;
+        }
+    }
+
+    /// 3x = 0.3 and x = 0.1 agree, although the quotient differs in the last place.
+    void reconcile_bounds() {
+        const auto overlap = (variable_lower - variable_upper).array();
+        contradictory = contradictory || (overlap > 4 * data_epsilon * variable_upper.array().abs()).any();
+        variable_lower = variable_lower.cwiseMin(variable_upper);
+    }
+
+    void keep_general_rows(const Matrix& matrix, const Vector& row_lower, const Vector& row_upper) {
+        const auto kept = static_cast<Index>(origins.size());
+        Eigen::SparseMatrix<Scalar, Eigen::RowMajor> selection(kept, given_rows);
+        selection.reserve(Eigen::VectorXi::Ones(kept));
+        for (Index k = 0; const RowOrigin& origin : origins) {
+            selection.insert(k++, origin.row) = static_cast<Scalar>(1 / origin.factor);
+        }
+        rows = selection * matrix;
+        lower = selection * row_lower;
+        upper = selection * row_upper;
+    }
+};
+
+}  // namespace kyfan::detail
