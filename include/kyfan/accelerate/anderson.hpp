@@ -1,0 +1,95 @@
+#pragma once
+
+#include <algorithm>
+#include <kyfan/core/space.hpp>
+
+namespace kyfan::detail {
+
+/// Anderson mixing for a fixed-point map: the combination of recent images whose residuals nearly cancel.
+/// On an affine map it is GMRES with a short memory.
+template <class Vector>
+class Anderson {
+    using Scalar = typename Vector::Scalar;
+    using Wide = AtLeastDouble<Scalar>;
+
+public:
+    static constexpr int memory = 10;
+
+    explicit Anderson(Index size)
+        : image_changes_(History::Zero(size, memory)),
+          residual_changes_(image_changes_),
+          last_image_(Vector::Zero(size)),
+          last_residual_(last_image_) {}
+
+    void reset() { seen_ = 0; }
+
+    /// Records one application of the map, and writes the extrapolated point.
+    template <class Space, class Residual>
+    void extrapolate(const Space& space, const Vector& image, const Residual& residual, Vector& out) {
+        // More columns than variables would only add stale, dependent ones.
+        const Index capacity = std::clamp<Index>(space.max_across(image.size()), 1, memory);
+        const Index count = std::min(seen_, capacity);
+        const Index newest = (std::max<Index>(seen_, 1) - 1) % capacity;
+        ++seen_;
+        if (count > 0) {
+            const Scalar length = space.norm(residual - last_residual_);
+            const Scalar unit = length > tiniest<Scalar> ? 1 / length : 0;
+            residual_changes_.col(newest) = unit * (residual - last_residual_);
+            image_changes_.col(newest) = unit * (image - last_image_);
+        }
+        last_image_ = image;
+        last_residual_ = residual;
+        out = image;
+        if (count == 0) {
+            return;
+        }
+        const Coefficients weights = fit(space, count, newest);
+        for (Index j = 0; j < count; ++j) {
+            out -= static_cast<Scalar>(weights[j]) * image_changes_.col(j);
+        }
+    }
+
+private:
+    using History = Eigen::Matrix<Scalar, Vector::RowsAtCompileTime, memory>;
+    using Coefficients = Eigen::Matrix<Wide, memory, 1>;
+    using Gram = Eigen::Matrix<Wide, memory, memory>;
+
+    /// Least squares by regularised normal equations; the columns have unit length.
+    template <class Space>
+    Coefficients fit(const Space& space, Index count, Index newest) {
+        Eigen::Matrix<Wide, memory, 2> products = Eigen::Matrix<Wide, memory, 2>::Zero();
+        for (Index j = 0; j < count; ++j) {
+            const auto column = residual_changes_.col(j).array();
+            products(j, 0) = space.weigh(column * residual_changes_.col(newest).array()).sum();
+            products(j, 1) = space.weigh(column * last_residual_.array()).sum();
+        }
+        space.add_across(std::span<Wide>(products.data(), 2 * memory));
+        gram_.col(newest) = products.col(0);
+        gram_.row(newest) = products.col(0).transpose();
+        Gram normal = gram_;
+        normal.diagonal().array() += std::max(Wide(1e-10), Wide(16 * epsilon<Scalar>));
+        return eliminate(normal, products.col(1), count);
+    }
+
+    /// Gauss–Jordan elimination. Eigen's factorisations would add a third to the compile time of a solve.
+    static Coefficients eliminate(Gram& matrix, Coefficients right, Index size) {
+        for (Index pivot = 0; pivot < size; ++pivot) {
+            Coefficients factors = matrix.col(pivot) / matrix(pivot, pivot);
+            factors[pivot] = 0;
+            for (Index j = pivot + 1; j < size; ++j) {
+                matrix.col(j) -= matrix(pivot, j) * factors;
+            }
+            right -= right[pivot] * factors;
+        }
+        return right.cwiseQuotient(matrix.diagonal());
+    }
+
+    History image_changes_;
+    History residual_changes_;
+    Vector last_image_;
+    Vector last_residual_;
+    Gram gram_ = Gram::Zero();
+    Index seen_ = 0;
+};
+
+}  // namespace kyfan::detail

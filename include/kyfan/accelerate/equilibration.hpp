@@ -1,0 +1,52 @@
+#pragma once
+
+#include <kyfan/accelerate/guard.hpp>
+#include <kyfan/linalg/probe.hpp>
+
+namespace kyfan::detail {
+
+/// Finds units U for the variables of a box in which the rows of U·F′·U have about length one: Ruiz's
+/// iteration, with the rows measured by a few probes instead of read. Scaling both sides keeps F monotone.
+template <class Problem>
+class Equilibration {
+    using Vector = typename Problem::Vector;
+    using Scalar = typename Problem::Scalar;
+
+public:
+    explicit Equilibration(const Problem& problem)
+        : units_(problem.zero()), rows_(units_), probe_(units_), value_(units_) {}
+
+    /// Rescales the guard if the variables differ by far more than the noise of the measurement.
+    void apply(Problem& problem, Guard<Problem>& guard) {
+        const auto& space = problem.space();
+        const Vector& x = guard.point().x();
+        const Vector& field = problem.field(guard.point());
+        units_ = guard.steps().cwiseSqrt();
+        for (int round = 0; round < rounds; ++round) {
+            const Scalar length = probe_length<Scalar>() / space.max(units_.array() / x.array().abs().max(1));
+            rows_.setZero();
+            for (int draw = 0; draw < probes; ++draw) {
+                probe_ = length * units_.cwiseProduct(probe_direction<Scalar>(x.size(), probes * round + draw));
+                move_within(problem.bounds(), x, probe_);
+                if (!problem.evaluate(probe_, value_)) {
+                    return;
+                }
+                rows_ = rows_.cwiseMax((value_ - field).cwiseAbs());
+            }
+            const auto visible = rows_.array() > 64 * epsilon<Scalar> * field.array().abs();
+            units_ = visible.select((length * units_.array() / rows_.array()).sqrt(), units_.array());
+        }
+        const auto change = units_.cwiseQuotient(guard.units());
+        if (space.all_finite(change) && space.max(change) * space.max(change.cwiseInverse()) > 16) {
+            guard.rescale(units_, 0.5);
+        }
+    }
+
+private:
+    static constexpr int rounds = 4;
+    static constexpr int probes = 4;
+
+    Vector units_, rows_, probe_, value_;
+};
+
+}  // namespace kyfan::detail

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <algorithm>
+#include <kyfan/methods/method.hpp>
+
+namespace kyfan::detail {
+
+/// The extragradient method with a step that is searched for and may grow. On a pseudomonotone problem each
+/// of its steps comes nearer to every solution, so it is what the accelerators fall back on.
+/// Coordinate i is measured in `units[i]`, which differ from 1 only on a box.
+template <class Problem>
+class Guard {
+    using Vector = typename Problem::Vector;
+    using Scalar = typename Problem::Scalar;
+    using Point = typename Problem::Point;
+
+public:
+    Guard(Problem& problem, const Point& first)
+        : x_(first), predictor_(first), corrector_(first), units_(Vector::Ones(problem.dimension())) {}
+
+    [[nodiscard]] Point& point() { return x_; }
+    [[nodiscard]] const Point& point() const { return x_; }
+    [[nodiscard]] double step() const { return step_; }
+    [[nodiscard]] const Vector& units() const { return units_; }
+
+    /// The step length of each coordinate.
+    [[nodiscard]] auto steps() const { return static_cast<Scalar>(step_) * units_.cwiseAbs2(); }
+
+    void rescale(const Vector& units, double step) {
+        units_ = units;
+        step_ = step;
+    }
+
+    /// out = P_C(from − step·F(at)).
+    bool descend(Problem& problem, const Point& from, Point& at, Point& out) const {
+        return problem.mirror(from.x() - steps().cwiseProduct(problem.field(at)), out);
+    }
+
+    void advance(Problem& problem) {
+        if (step_ == 0) {
+            step_ = problem.measure_step(x_, predictor_);
+        }
+        step_ = std::min(step_, longest_step(problem));
+        double strain = 0;  // the step times the slope of F, which must stay below 1
+        shorten_until(step_, [&](double& step) {
+            if (!descend(problem, x_, x_, predictor_) || !problem.defined(predictor_)) {
+                return false;
+            }
+            const Scalar move = problem.space().norm((predictor_.x() - x_.x()).cwiseQuotient(units_));
+            const Scalar change = problem.space().norm((predictor_.field() - x_.field()).cwiseProduct(units_));
+            strain = move > 0 ? step * static_cast<double>(change / move) : 0;
+            if (strain > 0.95) {
+                step *= std::clamp(2 * aim / strain, 1.0 / 64, 1.0);
+                return false;
+            }
+            return descend(problem, x_, predictor_, corrector_) && problem.defined(corrector_);
+        });
+        std::swap(x_, corrector_);
+        step_ *= strain * growth > aim ? aim / strain : growth;
+    }
+
+private:
+    static constexpr double aim = 0.7;
+    static constexpr double growth = 4;
+
+    /// A projection from far away loses digits, except on a box.
+    double longest_step(Problem& problem) {
+        const Scalar reach =
+            Coordinatewise<typename Problem::Set> ? Scalar(1e20) : 1 / std::sqrt(std::sqrt(epsilon<Scalar>));
+        const Scalar size = std::max(Scalar(1), problem.space().max_norm(x_.x()));
+        const Scalar force = problem.space().max_norm(units_.cwiseAbs2().cwiseProduct(problem.field(x_)));
+        return static_cast<double>(std::min(reach * size / force, std::sqrt(std::numeric_limits<Scalar>::max())));
+    }
+
+    Point x_, predictor_, corrector_;
+    Vector units_;
+    double step_ = 0;  // not yet measured
+};
+
+}  // namespace kyfan::detail

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <kyfan/accelerate/anderson.hpp>
+#include <kyfan/accelerate/excursion.hpp>
+
+namespace kyfan::detail {
+
+/// Anderson mixing of the forward step: one evaluation an iteration, always at a point of C.
+template <class Problem>
+class Mixing {
+    using Vector = typename Problem::Vector;
+    using Scalar = typename Problem::Scalar;
+
+public:
+    explicit Mixing(const Problem& problem) : anderson_(problem.dimension()), mixed_(problem.zero()) {}
+
+    void begin() { anderson_.reset(); }
+
+    /// False when the excursion should end.
+    bool advance(Problem& problem, const Guard<Problem>& guard, Excursion<Problem>& trip) {
+        const auto& space = problem.space();
+        const Vector& image = trip.image().x();
+        anderson_.extrapolate(space, image, (image - trip.current().x()).cwiseQuotient(guard.units()), mixed_);
+        // Along a direction in which F is flat, the extrapolation is rounding error divided by nothing.
+        const Scalar reach = 16 * std::max(Scalar(1), space.max_norm(image));
+        const Scalar leap = space.max_norm(mixed_ - image);
+        if (leap > reach) {
+            mixed_ = image + reach / leap * (mixed_ - image);
+        }
+        return trip.visit(problem, guard, mixed_) && trip.merit() < 16 * trip.best_merit() &&
+               trip.idle_visits() < 2 * Anderson<Vector>::memory;
+    }
+
+private:
+    Anderson<Vector> anderson_;
+    Vector mixed_;
+};
+
+}  // namespace kyfan::detail

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <kyfan/io/matrix_market_reader.hpp>
+#include <kyfan/linalg/held_matrix.hpp>
+#include <variant>
+
+namespace kyfan {
+
+/// A matrix in the storage that its file uses.
+template <std::floating_point Scalar = double>
+using DenseOrSparse = std::variant<detail::MatrixX<Scalar>, Eigen::SparseMatrix<Scalar>>;
+
+namespace detail {
+
+template <class Matrix>
+struct ScalarIn {
+    using Type = typename Matrix::Scalar;
+};
+template <class Scalar>
+struct ScalarIn<DenseOrSparse<Scalar>> {
+    using Type = Scalar;
+};
+
+template <class Matrix, class Scalar>
+Matrix read_dense(MatrixMarketReader<Scalar>& reader, const TextLines& lines) {
+    constexpr bool vector = Matrix::IsVectorAtCompileTime;
+    if (vector && reader.rows() > 1 && reader.cols() > 1) {
+        lines.fail("expected a vector, but the file holds a matrix of ", reader.rows(), " by ", reader.cols());
+    }
+    const Index size = reader.rows() * reader.cols();
+    const Index rows = !vector ? reader.rows() : (Matrix::ColsAtCompileTime == 1 ? size : 1);
+    const Index cols = !vector ? reader.cols() : (Matrix::ColsAtCompileTime == 1 ? 1 : size);
+    const auto fits = [](Index found, Index fixed) { return fixed == Eigen::Dynamic || found == fixed; };
+    if (!fits(rows, Matrix::RowsAtCompileTime) || !fits(cols, Matrix::ColsAtCompileTime)) {
+        lines.fail("the file holds ", reader.rows(), " by ", reader.cols(),
+                   " entries, which do not fit the fixed-size type");
+    }
+    if constexpr (vector) {
+        return reader.dense().reshaped(rows, cols);
+    } else {
+        return reader.dense();
+    }
+}
+
+}  // namespace detail
+
+/// Reads a Matrix Market text into any dense, sparse or vector type, or into `DenseOrSparse`. Symmetry is
+/// expanded and repeated entries are added. A vector may be stored as a row. Throws `FileError`.
+template <class Matrix = Eigen::MatrixXd>
+Matrix read_matrix(std::istream& in, std::string name = "input") {
+    using Scalar = typename detail::ScalarIn<Matrix>::Type;
+    detail::TextLines lines(in, std::move(name));
+    detail::MatrixMarketReader<Scalar> reader(lines);
+    if constexpr (std::same_as<Matrix, DenseOrSparse<Scalar>>) {
+        return reader.is_sparse() ? Matrix(std::in_place_index<1>, reader.sparse())
+                                  : Matrix(std::in_place_index<0>, reader.dense());
+    } else if constexpr (detail::Sparse<Matrix>) {
+        return reader.sparse();
+    } else {
+        return detail::read_dense<Matrix>(reader, lines);
+    }
+}
+
+template <class Matrix = Eigen::MatrixXd>
+Matrix read_matrix(const std::filesystem::path& path) {
+    std::ifstream file = detail::open_for_reading(path);
+    return read_matrix<Matrix>(file, path.string());
+}
+
+/// Writes Matrix Market: a dense matrix or vector as an array, a sparse one in coordinates. Every number reads
+/// back to the same bits.
+template <RealMatrix Matrix>
+void write_matrix(std::ostream& out, const Matrix& matrix) {
+    using detail::to_text;
+    constexpr bool sparse = detail::Sparse<detail::HeldType<const Matrix&>>;
+    const auto held = detail::hold(matrix);
+    out << "%%MatrixMarket matrix " << (sparse ? "coordinate" : "array") << " real general\n"
+        << to_text(held->rows()) << ' ' << to_text(held->cols());
+    if constexpr (sparse) {
+        out << ' ' << to_text(held->nonZeros()) << '\n';
+        detail::for_each_entry(*held, [&](Index row, Index column, auto value) {
+            out << to_text(row + 1) << ' ' << to_text(column + 1) << ' ' << to_text(value) << '\n';
+        });
+    } else {
+        out << '\n';
+        for (const auto value : held->reshaped()) {
+            out << to_text(value) << '\n';
+        }
+    }
+}
+
+/// The file appears whole or not at all. Throws `FileError`.
+template <RealMatrix Matrix>
+void write_matrix(const std::filesystem::path& path, const Matrix& matrix) {
+    detail::write_whole_file(path, [&](std::ostream& out) { write_matrix(out, matrix); });
+}
+
+}  // namespace kyfan

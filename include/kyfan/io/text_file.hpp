@@ -1,0 +1,208 @@
+#pragma once
+
+#include <cerrno>
+#include <cstdint>
+#include <filesystem>
+#include <fstream>
+#include <kyfan/core/errors.hpp>
+#include <kyfan/io/numbers.hpp>
+#include <random>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <vector>
+
+namespace kyfan {
+
+/// A file that cannot be read or written. The message is `file:line: cause`.
+class FileError : public std::runtime_error {
+public:
+    using std::runtime_error::runtime_error;
+};
+
+namespace detail {
+
+inline std::string lower_case(std::string_view text) {
+    std::string lowered(text);
+    for (char& letter : lowered) {
+        letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+    }
+    return lowered;
+}
+
+/// Part of a file, made safe and short enough for a message.
+inline std::string excerpt(std::string_view text) {
+    constexpr std::size_t longest = 40;
+    std::string shown(text.substr(0, longest));
+    std::ranges::replace_if(
+        shown, [](char letter) { return letter < ' ' || letter > '~'; }, '?');
+    return "'" + shown + (text.size() > longest ? "...'" : "'");
+}
+
+inline std::string system_cause() { return std::generic_category().message(errno); }
+
+inline std::ifstream open_for_reading(const std::filesystem::path& path) {
+    std::error_code ignored;
+    if (std::filesystem::is_directory(path, ignored)) {
+        throw FileError(path.string() + ": this is a directory, not a file");
+    }
+    std::ifstream file(path, std::ios::binary);
+    if (!file) {
+        throw FileError(path.string() + ": cannot open the file: " + system_cause());
+    }
+    return file;
+}
+
+/// The lines of a text as any system saves it: LF, CRLF or CR, in UTF-8 or UTF-16, with or without a
+/// byte-order mark and a final newline.
+class TextLines {
+public:
+    TextLines(std::istream& in, std::string name) : name_(std::move(name)) {
+        std::vector<char> block(std::size_t{1} << 16U);
+        while (in.read(block.data(), static_cast<std::streamsize>(block.size())) || in.gcount() > 0) {
+            text_.append(block.data(), static_cast<std::size_t>(in.gcount()));
+        }
+        if (in.bad()) {
+            throw FileError(name_ + ": cannot read the file: " + system_cause());
+        }
+        if (text_.starts_with("\x1F\x8B")) {
+            throw FileError(name_ + ": the file is compressed; unpack it with gunzip first");
+        }
+        decode();
+    }
+
+    /// Moves to the next line that is not blank. False at the end.
+    bool next() {
+        while (position_ < text_.size()) {
+            const std::size_t start = position_;
+            while (position_ < text_.size() && text_[position_] != '\n' && text_[position_] != '\r') {
+                ++position_;
+            }
+            line_ = std::string_view(text_).substr(start, position_ - start);
+            position_ += text_.compare(position_, 2, "\r\n") == 0 ? 2U : 1U;
+            ++number_;
+            skip_blanks();
+            if (!line_.empty()) {
+                return true;
+            }
+        }
+        line_ = {};
+        return false;
+    }
+
+    /// What is left of the current line.
+    [[nodiscard]] std::string_view rest() const { return line_; }
+    [[nodiscard]] std::size_t bytes_left() const {
+        return line_.size() + text_.size() - std::min(position_, text_.size());
+    }
+
+    /// Takes the next word of the current line; empty if there is none.
+    std::string_view word() {
+        const auto length = static_cast<std::size_t>(std::ranges::find_if(line_, is_blank) - line_.begin());
+        const std::string_view taken = line_.substr(0, length);
+        line_.remove_prefix(length);
+        skip_blanks();
+        return taken;
+    }
+
+    template <std::floating_point Scalar>
+    [[nodiscard]] Scalar real(std::string_view text) const {
+        if (const std::optional<Scalar> value = parse_real<Scalar>(text)) {
+            return *value;
+        }
+        if (text.find(',') != std::string_view::npos) {
+            fail(excerpt(text), " has a comma: write numbers with a decimal point, and separate them by spaces");
+        }
+        fail(excerpt(text), " is not a number that the scalar type can hold");
+    }
+
+    /// A whole number from `least` to `most`, which may be written as a real one.
+    [[nodiscard]] std::int64_t integer(std::string_view text, std::string_view name, std::int64_t least,
+                                       std::int64_t most) const {
+        if (text.empty()) {
+            fail(name, " is missing");
+        }
+        const auto value = real<double>(text);
+        if (value != std::floor(value) || value < static_cast<double>(least) || value > static_cast<double>(most)) {
+            fail(name, " is ", excerpt(text), ", but must be a whole number in the range ", least, " to ", most);
+        }
+        return static_cast<std::int64_t>(value);
+    }
+
+    template <class... Pieces>
+    [[noreturn]] void fail(Pieces... pieces) const {
+        throw FileError(join(name_, ':', std::max<std::int64_t>(number_, 1), ": ", pieces...));
+    }
+
+private:
+    static bool is_blank(char letter) {
+        return letter == ' ' || letter == '\t' || letter == '\f' || letter == '\x1A';
+    }
+
+    void skip_blanks() {
+        while (!line_.empty() && is_blank(line_.front())) {
+            line_.remove_prefix(1);
+        }
+    }
+
+    /// Only ASCII carries meaning in our formats, so other characters need no exact translation.
+    void decode() {
+        if (text_.starts_with("\xEF\xBB\xBF")) {
+            position_ = 3;
+        } else if (text_.starts_with("\xFF\xFE") || text_.starts_with("\xFE\xFF")) {
+            const std::size_t low = text_.starts_with("\xFF") ? 0 : 1;
+            std::string narrow;
+            for (std::size_t i = 2; i + 1 < text_.size(); i += 2) {
+                narrow += text_[i + 1 - low] == 0 ? text_[i + low] : '?';
+            }
+            text_ = std::move(narrow);
+        }
+    }
+
+    std::string name_;
+    std::string text_;
+    std::string_view line_;
+    std::size_t position_ = 0;
+    std::int64_t number_ = 0;
+};
+
+/// Calls `write(stream)` so that the file appears whole or not at all, and an old one survives a failure.
+template <class Write>
+void write_whole_file(const std::filesystem::path& path, Write&& write) {
+    namespace fs = std::filesystem;
+    std::error_code error;
+    const fs::file_status old = fs::status(path, error);
+    const bool replaceable = !fs::exists(old) || fs::is_regular_file(old);  // a pipe or terminal is not
+    const fs::path destination = fs::is_regular_file(old) ? fs::canonical(path, error) : path;
+    const fs::path draft = replaceable ? fs::path(destination) += ".part" + to_text(std::random_device()()) : path;
+    const auto fail = [&](const std::string& cause) {
+        throw FileError(path.string() + ": cannot write the file: " + cause);
+    };
+    try {
+        std::ofstream file(draft, std::ios::binary);
+        if (file) {
+            write(file);
+            file.close();
+        }
+        if (!file) {
+            fail(system_cause());
+        }
+        if (replaceable) {
+            if (fs::exists(old)) {
+                fs::permissions(draft, old.permissions(), error);
+            }
+            fs::rename(draft, destination, error);
+            if (error) {
+                fail(error.message());
+            }
+        }
+    } catch (...) {
+        if (replaceable) {
+            fs::remove(draft, error);
+        }
+        throw;
+    }
+}
+
+}  // namespace detail
+}  // namespace kyfan

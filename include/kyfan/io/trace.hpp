@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <kyfan/core/progress.hpp>
+#include <kyfan/io/numbers.hpp>
+#include <ostream>
+#include <vector>
+
+namespace kyfan {
+
+/// An observer that records every iteration.
+class Trace {
+public:
+    struct Row {
+        std::int64_t iteration;
+        std::int64_t evaluations;
+        std::int64_t projections;
+        double seconds;
+        double step;
+        double residual;
+    };
+
+    template <class Vector>
+    void operator()(const Progress<Vector>& now) {
+        rows_.push_back({now.iteration, now.evaluations, now.projections, now.seconds, now.step,
+                         static_cast<double>(now.residual)});
+    }
+
+    [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
+
+    void write_csv(std::ostream& out) const {
+        using detail::to_text;
+        out << "iteration,evaluations,projections,seconds,step,residual\n";
+        for (const Row& row : rows_) {
+            out << to_text(row.iteration) << ',' << to_text(row.evaluations) << ',' << to_text(row.projections)
+                << ',' << to_text(row.seconds) << ',' << to_text(row.step) << ',' << to_text(row.residual) << '\n';
+        }
+    }
+
+private:
+    std::vector<Row> rows_;
+};
+
+}  // namespace kyfan

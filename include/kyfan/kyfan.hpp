@@ -1,0 +1,20 @@
+#pragma once
+
+#include <kyfan/bifunctions/affine.hpp>
+#include <kyfan/bifunctions/quadratic.hpp>
+#include <kyfan/bifunctions/variational.hpp>
+#include <kyfan/bregman/sed.hpp>
+#include <kyfan/io/matrix_market.hpp>
+#include <kyfan/io/trace.hpp>
+#include <kyfan/methods/extragradient.hpp>
+#include <kyfan/methods/method.hpp>
+#include <kyfan/prox/project.hpp>
+#include <kyfan/rules/sequence.hpp>
+#include <kyfan/rules/step_rules.hpp>
+#include <kyfan/sets/ball.hpp>
+#include <kyfan/sets/box.hpp>
+#include <kyfan/sets/halfspace.hpp>
+#include <kyfan/sets/polyhedron.hpp>
+#include <kyfan/sets/product.hpp>
+#include <kyfan/sets/simplex.hpp>
+#include <kyfan/solve/solve.hpp>

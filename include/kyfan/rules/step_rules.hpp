@@ -1,0 +1,83 @@
+#pragma once
+
+#include <algorithm>
+#include <kyfan/rules/sequence.hpp>
+#include <optional>
+
+namespace kyfan {
+
+/// What one iteration from w, through the predictor y, to the corrector z has learnt about f.
+struct StepProbe {
+    std::int64_t iteration;     ///< k, from 1.
+    double mismatch;            ///< M = f(w,z) − f(w,y) − f(y,z).
+    double predictor_distance;  ///< D(y,w).
+    double corrector_distance;  ///< D(z,y).
+};
+
+/// A step-size policy. `initial()` is λ₁, or no value to have it measured; `next(λ_k, probe)` is λ_{k+1}.
+template <class T>
+concept StepRule = requires(const T& rule, double step, const StepProbe& probe) {
+    { rule.initial() } -> std::convertible_to<std::optional<double>>;
+    { rule.next(step, probe) } -> std::convertible_to<double>;
+};
+
+namespace detail {
+
+inline double largest_safe_step(double safety, const StepProbe& probe, double cap) {
+    const double distances = probe.predictor_distance + probe.corrector_distance;
+    return probe.mismatch > 0 && distances > 0 ? std::min(cap, safety * distances / probe.mismatch) : cap;
+}
+
+}  // namespace detail
+
+/// λ_k = step. The extragradient method needs step < 1/L, with L the Lipschitz constant of F.
+struct FixedStep {
+    double step = 0;
+
+    [[nodiscard]] double initial() const { return step; }
+    [[nodiscard]] static double next(double current, const StepProbe& /*probe*/) { return current; }
+};
+
+/// λ_{k+1} = min(λ_k, ζ(D(y,w) + D(z,y))/M). It needs no Lipschitz constant, but never grows.
+struct AdaptiveStep {
+    std::optional<double> initial_step = std::nullopt;  ///< λ₁; measured if not given.
+    double safety = 0.7;                                ///< ζ.
+
+    [[nodiscard]] std::optional<double> initial() const { return initial_step; }
+    [[nodiscard]] double next(double step, const StepProbe& probe) const {
+        return detail::largest_safe_step(safety, probe, step);
+    }
+
+    void validate(const detail::Theorem& theorem) const {
+        detail::require_positive("AdaptiveStep::safety", safety);
+        theorem.require(safety < 1, "AdaptiveStep::safety", safety, "in (0, 1)");
+    }
+};
+
+/// The adaptive rule with the cap ω_k λ_k + σ_k, so the step can recover. Σ(ω_k − 1) and Σσ_k must be finite.
+struct NonmonotoneStep {
+    std::optional<double> initial_step = std::nullopt;  ///< λ₁; measured if not given.
+    double safety = 0.7;                                ///< ζ.
+    /// ω_k ≥ 1. The default lets the step grow by a half at first, and by dozens of orders in all.
+    Sequence growth = [](double k) { return 1 + 0.5 / ((1 + k / 200) * (1 + k / 200)); };
+    Sequence increment = 0.0;  ///< σ_k ≥ 0.
+
+    [[nodiscard]] std::optional<double> initial() const { return initial_step; }
+    [[nodiscard]] double next(double step, const StepProbe& probe) const {
+        return detail::largest_safe_step(safety, probe,
+                                         growth(probe.iteration) * step + increment(probe.iteration));
+    }
+
+    void validate(const detail::Theorem& theorem) const {
+        detail::require_positive("NonmonotoneStep::safety", safety);
+        detail::require_positive("NonmonotoneStep::growth", growth(1));
+        detail::require_nonnegative("NonmonotoneStep::increment", increment(1));
+        theorem.require(safety < 1, "NonmonotoneStep::safety", safety, "in (0, 1)");
+        theorem.require(growth.is_constant() ? growth(1) == 1 : growth(1) >= 1, "NonmonotoneStep::growth",
+                        growth(1), "at least 1, with a finite sum of the excess");
+        theorem.require(!increment.is_constant() || increment(1) == 0, "NonmonotoneStep::increment", increment(1),
+                        "a sequence with a finite sum");
+    }
+};
+
+}  // namespace kyfan

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <kyfan/core/options.hpp>
+#include <kyfan/core/result.hpp>
+#include <kyfan/solve/scaled_residual.hpp>
+
+namespace kyfan::detail {
+
+/// Applies the convergence test to a point. Nothing else in the library can declare success.
+template <class Problem>
+class Judge {
+    using Vector = typename Problem::Vector;
+    using Scalar = typename Problem::Scalar;
+    using Point = typename Problem::Point;
+    using WideVector = Eigen::Matrix<long double, Vector::RowsAtCompileTime, 1>;
+    static constexpr bool can_refine =
+        requires(const typename Problem::Function& f, Vector x, WideVector out) { f.refine_field(x, 0.0, out); };
+
+public:
+    explicit Judge(const Problem& problem) : residual_(problem), scaled_(problem) {}
+
+    void begin(const Options& options) {
+        absolute_ = options.tolerance.has_value();
+        tolerance_ = options.tolerance.value_or(default_tolerance<Scalar>);
+        measured_residual_ = infinity<Scalar>;
+    }
+
+    /// ‖x − P_C(x − F(x))‖∞. One that would pass is checked again with F in higher precision, where the
+    /// bifunction offers that, so that rounding cannot fake it.
+    Scalar residual(Problem& problem, Point& point) {
+        const Scalar plain = residual_.measure(problem, point.x(), problem.field(point));
+        if constexpr (can_refine) {
+            const double bound = absolute_ ? tolerance_ : 0;
+            if (plain <= bound && problem.function().refine_field(point.x(), bound, wide_field_)) {
+                return residual_.measure(problem, point.x(), wide_field_.template cast<Scalar>());
+            }
+        }
+        return plain;
+    }
+
+    /// The test for a point with this residual. The scaled residual costs a few evaluations, so unless
+    /// `thorough` it is predicted from the residual, and measured when it might pass or the prediction is old.
+    ConvergenceTest test(Problem& problem, const Point& point, Scalar residual, bool thorough) {
+        if (absolute_ || residual == 0) {
+            return {!absolute_, static_cast<double>(residual), tolerance_};
+        }
+        Scalar value = measured_value_ * (residual / measured_residual_);
+        if (thorough || !(value > tolerance_) || residual < measured_residual_ / 10'000) {
+            value = measured_value_ = scaled_.measure(problem, point.x(), point.field()).forward;
+            measured_residual_ = residual;
+        }
+        return {true, static_cast<double>(value), tolerance_};
+    }
+
+    /// How near the point is to the limit of its scalar type, in units of epsilon.
+    Scalar distance_from_rounding(Problem& problem, const Point& point) {
+        return scaled_.measure(problem, point.x(), point.field()).backward / epsilon<Scalar>;
+    }
+
+    /// Those of the point that was tested last.
+    void multipliers(Problem& problem, const Point& point, Scalar residual, VectorX<Scalar>& out) {
+        if constexpr (Residual<Problem>::has_multipliers) {
+            if (absolute_ || residual == 0) {
+                residual_.projector().multipliers(out);
+            } else {
+                scaled_.multipliers(problem, point.x(), point.field(), out);
+            }
+        }
+    }
+
+private:
+    Residual<Problem> residual_;
+    ScaledResidual<Problem> scaled_;
+    [[no_unique_address]] std::conditional_t<can_refine, WideVector, Nothing> wide_field_{};
+    bool absolute_ = false;
+    double tolerance_ = 0;
+    Scalar measured_residual_ = 0;
+    Scalar measured_value_ = 0;
+};
+
+inline bool passes(const ConvergenceTest& test) { return test.value <= test.tolerance; }
+
+}  // namespace kyfan::detail

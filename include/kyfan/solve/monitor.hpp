@@ -1,0 +1,135 @@
+#pragma once
+
+#include <kyfan/solve/judge.hpp>
+#include <optional>
+
+namespace kyfan::detail {
+
+/// Follows a run from check to check: keeps the best point, says when the next check is due, and recognises
+/// the endings that the iterates themselves show.
+template <class Problem>
+class Monitor {
+    using Vector = typename Problem::Vector;
+    using Scalar = typename Problem::Scalar;
+    using Point = typename Problem::Point;
+
+public:
+    explicit Monitor(const Problem& problem)
+        : judge_(problem), best_(problem.point()), window_start_(problem.zero()) {}
+
+    /// Forgets the points seen so far.
+    void reset() { best_residual_ = first_residual_ = infinity<Scalar>; }
+
+    void begin(const Options& options, std::int64_t iteration) {
+        judge_.begin(options);
+        last_check_ = next_check_ = window_end_ = iteration;
+        window_residual_ = infinity<Scalar>;
+        idle_windows_ = 0;
+    }
+
+    [[nodiscard]] bool due(std::int64_t iteration) const { return iteration >= next_check_; }
+    [[nodiscard]] Judge<Problem>& judge() { return judge_; }
+
+    /// Tests the point, and returns the status if the run should end. `last` asks for the full test.
+    std::optional<Status> check(Problem& problem, Point& point, std::int64_t iteration, int longest_gap,
+                                bool last) {
+        if (!problem.space().all_finite(point.x())) {
+            return Status::diverged;
+        }
+        residual_ = judge_.residual(problem, point);
+        if (std::isinf(first_residual_)) {
+            first_residual_ = residual_;
+            first_size_ = std::max({Scalar(1), problem.space().max_norm(point.x()), residual_});
+        }
+        const bool window_closes = iteration >= window_end_;
+        const bool idle =
+            window_closes && !(std::min(best_residual_, residual_) < Scalar(0.999) * window_residual_);
+        const ConvergenceTest previous = std::exchange(test_, judge_.test(problem, point, residual_, last || idle));
+        if (residual_ < best_residual_ || passes(test_)) {
+            best_ = point;
+            best_residual_ = residual_;
+        }
+        if (passes(test_)) {
+            return Status::converged;
+        }
+        if (has_run_away(problem, point.x()) && residual_ > std::min(first_residual_, 16 * best_residual_) / 2) {
+            return Status::diverged;
+        }
+        schedule(iteration, longest_gap, previous);
+        const auto travel = (point.x() - window_start_).array().abs();
+        still_ = still_ && problem.space().max(travel - 8 * epsilon<Scalar> * point.x().array().abs()) <= 0;
+        return window_closes ? close_window(problem, point.x(), iteration, idle) : std::nullopt;
+    }
+
+    [[nodiscard]] bool has_run_away(const Problem& problem, const Vector& x) const {
+        return std::isfinite(first_residual_) && problem.space().max_norm(x) > Scalar(1e15) * first_size_;
+    }
+
+    /// Writes the best point and its test into the result. False if no point was ever measured.
+    bool report(Problem& problem, Result<Vector>& result) {
+        if (std::isinf(best_residual_)) {
+            return false;
+        }
+        if (result.status != Status::converged) {
+            residual_ = judge_.residual(problem, best_);
+            test_ = judge_.test(problem, best_, residual_, true);
+        }
+        result.x = best_.x();
+        result.residual = residual_;
+        result.test = test_;
+        judge_.multipliers(problem, best_, residual_, result.multipliers);
+        return true;
+    }
+
+private:
+    /// Checks are rare while the end is far: the next comes halfway to where the present rate leads.
+    void schedule(std::int64_t iteration, int longest_gap, const ConvergenceTest& previous) {
+        double gap = std::min(static_cast<double>(longest_gap), 1 + static_cast<double>(iteration) / 2);
+        if (gap > 1 && iteration > last_check_ && test_.value < previous.value) {
+            const double rate =
+                std::log(previous.value / test_.value) / static_cast<double>(iteration - last_check_);
+            gap = std::max(1.0, std::min(gap, std::log(test_.value / test_.tolerance) / rate / 2));
+        }
+        last_check_ = iteration;
+        next_check_ = iteration + static_cast<std::int64_t>(gap);
+    }
+
+    /// A residual that does not fall proves nothing while x travels, as it does on a linear program.
+    /// The run ends only if x stands still, or if rounding is all that is left.
+    std::optional<Status> close_window(Problem& problem, const Vector& x, std::int64_t iteration, bool idle) {
+        idle_windows_ = idle ? idle_windows_ + 1 : 0;
+        if (idle) {
+            const auto& space = problem.space();
+            const bool jitters = space.max_norm(x - window_start_) <= 1024 * epsilon<Scalar> * space.max_norm(x);
+            const Scalar distance = judge_.distance_from_rounding(problem, best_);
+            if (distance <= ((still_ || idle_windows_ >= 4) ? 1024 : 64) && (jitters || idle_windows_ >= 4)) {
+                return Status::precision_limit;
+            }
+            if (still_) {
+                return Status::stalled;
+            }
+        }
+        window_start_ = x;
+        still_ = true;
+        window_residual_ = best_residual_;
+        window_end_ = iteration + std::max<std::int64_t>(40, iteration / 4);
+        return std::nullopt;
+    }
+
+    Judge<Problem> judge_;
+    Point best_;
+    Vector window_start_;
+    ConvergenceTest test_;
+    Scalar residual_ = infinity<Scalar>;
+    Scalar best_residual_ = infinity<Scalar>;
+    Scalar first_residual_ = infinity<Scalar>;
+    Scalar window_residual_ = infinity<Scalar>;
+    Scalar first_size_ = 1;
+    std::int64_t last_check_ = 0;
+    std::int64_t next_check_ = 0;
+    std::int64_t window_end_ = 0;
+    int idle_windows_ = 0;
+    bool still_ = false;
+};
+
+}  // namespace kyfan::detail

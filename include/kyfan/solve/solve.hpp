@@ -1,0 +1,59 @@
+#pragma once
+
+#include <kyfan/solve/solver.hpp>
+
+namespace kyfan {
+namespace detail {
+
+/// Where x0 is left out, f decides its type if it can, and otherwise C.
+template <class F, class Set>
+using DefaultVector = NaturalVector<F, NaturalVector<Set>>;
+
+template <class F, class Set>
+DefaultVector<F, Set> origin(const Set& set) {
+    using Vector = DefaultVector<F, Set>;
+    return Vector::Zero(Vector::SizeAtCompileTime == Eigen::Dynamic ? static_cast<Index>(set.dimension())
+                                                                    : Index{Vector::SizeAtCompileTime});
+}
+
+}  // namespace detail
+
+/// Finds x in C with f(x,y) ≥ 0 for all y in C. x0 need not lie in C, and its type is that of the solve.
+/// After the options may come a space, an observer, or both in that order.
+template <class F, class Set, RealVector Start, Method Algorithm, InnerProductSpace Space,
+          class Watch = detail::NoObserver>
+Result<detail::PlainVector<Start>> solve(const F& f, const Set& C, const Start& x0, const Algorithm& method,
+                                         const Options& options, const Space& space, Watch&& observer = {}) {
+    static_assert(Observer<Watch, detail::PlainVector<Start>>,
+                  "kyfan: an observer takes a const kyfan::Progress<Vector>& and returns void or kyfan::Action");
+    return Solver(f, C, x0, method, options, space).run(observer);
+}
+
+template <class F, class Set, RealVector Start, Method Algorithm, class Watch = detail::NoObserver>
+    requires(!InnerProductSpace<std::remove_cvref_t<Watch>>)
+Result<detail::PlainVector<Start>> solve(const F& f, const Set& C, const Start& x0, const Algorithm& method,
+                                         const Options& options = {}, Watch&& observer = {}) {
+    return solve(f, C, x0, method, options, EuclideanSpace{}, observer);
+}
+
+/// The library chooses the method.
+template <class F, class Set, RealVector Start, class... SpaceAndObserver>
+Result<detail::PlainVector<Start>> solve(const F& f, const Set& C, const Start& x0, const Options& options = {},
+                                         SpaceAndObserver&&... more) {
+    return solve(f, C, x0, Automatic{}, options, more...);
+}
+
+/// The start is the point of C nearest to the origin.
+template <class F, class Set, class... SpaceAndObserver>
+Result<detail::DefaultVector<F, Set>> solve(const F& f, const Set& C, const Options& options = {},
+                                            SpaceAndObserver&&... more) {
+    return solve(f, C, detail::origin<F>(C), Automatic{}, options, more...);
+}
+
+template <class F, class Set, Method Algorithm, class... SpaceAndObserver>
+Result<detail::DefaultVector<F, Set>> solve(const F& f, const Set& C, const Algorithm& method,
+                                            const Options& options = {}, SpaceAndObserver&&... more) {
+    return solve(f, C, detail::origin<F>(C), method, options, more...);
+}
+
+}  // namespace kyfan

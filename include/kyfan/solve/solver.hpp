@@ -1,0 +1,200 @@
+#pragma once
+
+#include <chrono>
+#include <kyfan/core/progress.hpp>
+#include <kyfan/solve/automatic.hpp>
+#include <kyfan/solve/monitor.hpp>
+#include <optional>
+
+namespace kyfan {
+namespace detail {
+
+struct NoObserver {
+    void operator()(const auto& /*progress*/) const {}
+};
+
+}  // namespace detail
+
+/// One solve, to be stepped by hand or run to its end. It is a value: a copy carries on with the same bits.
+template <class F, class Set, RealVector Vector, Method Algorithm = Automatic,
+          InnerProductSpace Space = EuclideanSpace>
+class Solver {
+    static_assert(Bifunction<F, Vector>,
+                  "kyfan: f is not a Bifunction for the type of x0. It needs f(x, y) and f.gradient(x, y, out); "
+                  "wrap a function F with kyfan::variational(F), and give f and x0 the same scalar type");
+    static_assert(FeasibleSet<Set, Vector>,
+                  "kyfan: C is not a FeasibleSet. It needs dimension(), and project(x) or project(x, out)");
+
+    using Phi = std::remove_cvref_t<decltype(std::declval<const Algorithm&>().geometry())>;
+    using Problem = detail::Problem<F, Set, Phi, Space, Vector>;
+    using Point = typename Problem::Point;
+    using State =
+        decltype(std::declval<const Algorithm&>().start(std::declval<Problem&>(), std::declval<Point&>()));
+    using Clock = std::chrono::steady_clock;
+
+public:
+    template <RealVector Start>
+    Solver(F f, Set C, const Start& x0, Algorithm method = {}, const Options& options = {}, Space space = {})
+        : method_(std::move(method)),
+          options_(detail::checked(options)),
+          x0_(checked_start(f, C, space, x0)),
+          problem_(std::move(f), std::move(C), method_.geometry(), std::move(space)),
+          monitor_(problem_) {
+        method_.validate(detail::Theorem(!options.allow_unproven));
+        attempt([&] {
+            Point first = problem_.point();
+            problem_.enter(x0_, first);
+            x0_ = first.x();
+            state_.emplace(method_.start(problem_, first));
+        });
+    }
+
+    /// One iteration, with no test and no limit. False if the method has broken down; `run` then says why.
+    bool step() {
+        return attempt([&] {
+            method_.step(problem_, *state_, iterations_ + 1);
+            ++iterations_;
+        });
+    }
+
+    /// The method's raw x_k, which may lie outside C.
+    [[nodiscard]] const Vector& iterate() const { return state_ ? method_.iterate(*state_).x() : x0_; }
+    [[nodiscard]] double step_size() const { return state_ ? method_.step_size(*state_) : 0; }
+    [[nodiscard]] std::int64_t iterations() const { return iterations_; }
+    [[nodiscard]] std::int64_t evaluations() const { return problem_.evaluations(); }
+    [[nodiscard]] std::int64_t projections() const { return problem_.projections(); }
+
+    /// Iterates from the present state to an ending. The limits apply to this call, so calling again resumes.
+    template <Observer<Vector> Watch = detail::NoObserver>
+    Result<Vector> run(Watch&& observer = {}) {
+        Result<Vector> result;
+        attempt([&] { result.status = iterate_to_ending(observer); });
+        report(result);
+        return result;
+    }
+
+    /// The same with other limits or another tolerance, which stay in force.
+    template <Observer<Vector> Watch = detail::NoObserver>
+    Result<Vector> run(const Options& options, Watch&& observer = {}) {
+        options_ = detail::checked(options);
+        return run(observer);
+    }
+
+private:
+    template <class Start>
+    static Vector checked_start(const F& f, const Set& set, const Space& space, const Start& x0) {
+        const auto dimension = static_cast<Index>(set.dimension());
+        detail::require_size("x0", x0.rows(), "the dimension of C", dimension);
+        if constexpr (requires { f.dimension(); }) {
+            detail::require_size("f", static_cast<Index>(f.dimension()), "the dimension of C", dimension);
+        }
+        space.require_dimension(dimension);
+        return detail::finite_copy("x0", x0);
+    }
+
+    /// Does the work unless the solve has broken down, and records a breakdown if it does now.
+    template <class Work>
+    bool attempt(Work&& work) {
+        if (!breakdown_) {
+            try {
+                work();
+            } catch (const detail::Breakdown& failure) {
+                const bool overflowed =
+                    failure.status() != Status::infeasible && monitor_.has_run_away(problem_, iterate());
+                breakdown_ = overflowed ? detail::Breakdown(Status::diverged) : failure;
+            }
+        }
+        return !breakdown_;
+    }
+
+    template <class Watch>
+    Status iterate_to_ending(Watch& observer) {
+        const Clock::time_point started = Clock::now();
+        monitor_.begin(options_, iterations_);
+        for (std::int64_t taken = 0;; ++taken) {
+            std::optional<Status> interruption = limit_reached(taken, started);
+            if (asks_to_stop(observer, started)) {
+                interruption = Status::stopped;
+            }
+            if (interruption || monitor_.due(iterations_)) {
+                const std::optional<Status> ending =
+                    monitor_.check(problem_, method_.candidate(*state_), iterations_, Algorithm::longest_check_gap,
+                                   interruption.has_value());
+                if (ending || interruption) {
+                    return ending ? *ending : *interruption;
+                }
+            }
+            method_.step(problem_, *state_, iterations_ + 1);
+            ++iterations_;
+        }
+    }
+
+    [[nodiscard]] std::optional<Status> limit_reached(std::int64_t taken, Clock::time_point started) const {
+        if (taken >= options_.max_iterations) {
+            return Status::iteration_limit;
+        }
+        if (std::isfinite(options_.time_limit.count()) && anywhere(Clock::now() - started >= options_.time_limit)) {
+            return Status::time_limit;
+        }
+        return std::nullopt;
+    }
+
+    template <class Watch>
+    bool asks_to_stop(Watch& observer, Clock::time_point started) {
+        if constexpr (std::same_as<std::remove_const_t<Watch>, detail::NoObserver>) {
+            return false;
+        } else {
+            Point& point = method_.candidate(*state_);
+            const auto residual = monitor_.judge().residual(problem_, point);
+            const Progress<Vector> progress{
+                iterations_,   point.x(),
+                iterate(),     residual,
+                step_size(),   evaluations(),
+                projections(), std::chrono::duration<double>(Clock::now() - started).count()};
+            if constexpr (std::is_void_v<decltype(observer(progress))>) {
+                observer(progress);
+                return false;
+            } else {
+                return anywhere(observer(progress) == Action::stop);
+            }
+        }
+    }
+
+    /// All parts of a distributed space must take the same branch.
+    [[nodiscard]] bool anywhere(bool here) const { return problem_.space().max_across(here ? 1.0 : 0.0) > 0; }
+
+    void report(Result<Vector>& result) {
+        result.status = breakdown_ ? breakdown_->status() : result.status;
+        result.message = breakdown_ ? breakdown_->advice() : detail::describe(result.status).advice;
+        bool measured = false;
+        try {
+            measured = monitor_.report(problem_, result);
+        } catch (const detail::Breakdown& failure) {
+            result.status = failure.status();
+            result.message = failure.advice();
+        }
+        if (!measured) {
+            result.x = x0_;
+        }
+        result.method = state_ ? method_.name(*state_) : "none";
+        result.iterations = iterations_;
+        result.evaluations = evaluations();
+        result.projections = projections();
+    }
+
+    Algorithm method_;
+    Options options_;
+    Vector x0_;
+    Problem problem_;
+    detail::Monitor<Problem> monitor_;
+    std::optional<State> state_;  // empty if not even the first point could be found
+    std::optional<detail::Breakdown> breakdown_;
+    std::int64_t iterations_ = 0;
+};
+
+template <class F, class Set, RealVector Start, Method Algorithm = Automatic,
+          InnerProductSpace Space = EuclideanSpace>
+Solver(F, Set, const Start&, Algorithm = {}, const Options& = {}, Space = {})
+    -> Solver<F, Set, detail::PlainVector<Start>, Algorithm, Space>;
+
+}  // namespace kyfan
