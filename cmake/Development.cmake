@@ -1,0 +1,20 @@
+# Settings for our own programs. None of them reaches a user of kyfan::kyfan.
+option(KYFAN_WARNINGS_AS_ERRORS "Treat warnings in our own code as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_EXTENSIONS OFF)
+
+add_library(kyfan_development INTERFACE)
+target_link_libraries(kyfan_development INTERFACE kyfan::kyfan)
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  target_compile_options(kyfan_development INTERFACE -Wall -Wextra -Wpedantic -Wconversion
+    $<$<BOOL:${KYFAN_WARNINGS_AS_ERRORS}>:-Werror>)
+endif()
+
+find_program(KYFAN_CCACHE ccache)
+if(KYFAN_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  # The settings let a precompiled header be cached, and let checkouts in other folders share the cache.
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env
+    CCACHE_SLOPPINESS=pch_defines,time_macros,include_file_mtime,include_file_ctime
+    CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${KYFAN_CCACHE})
+endif()

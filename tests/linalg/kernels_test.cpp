@@ -1,0 +1,80 @@
+#include <kyfan/linalg/box_quadratic.hpp>
+#include <kyfan/linalg/factor_cost.hpp>
+#include <kyfan/linalg/product.hpp>
+#include <kyfan/linalg/root.hpp>
+#include <support/helpers.hpp>
+
+using namespace test;
+namespace detail = kyfan::detail;
+
+TEST_CASE("linalg: the product that skips zeros is the product") {
+    Random random(1);
+    for (Index n = 0; n < 40; ++n) {
+        const MatrixXd matrix = random.matrix(n, n);
+        const VectorXd x = random.vector(n).cwiseMax(0);
+        VectorXd sum = VectorXd::Ones(n);
+        detail::add_product(matrix, x, sum);
+        CHECK(error(sum, matrix * x + VectorXd::Ones(n)) < 1e-13);
+    }
+}
+
+TEST_CASE("linalg: scalar roots are found at any magnitude in few calls") {
+    for (const double root : {1e-250, 1e-9, 0.3, 7.0, 1e40, 1e280}) {
+        const std::vector<std::function<double(double)>> shapes{
+            [](double t) { return 1 - t; }, [](double t) { return 1 - t * t * t; },
+            [](double t) { return std::exp(-5 * t) - std::exp(-5.0); },
+            [](double t) { return t < 0.5 ? inf : std::max(1 - t, -0.01); }};
+        for (const auto& shape : shapes) {
+            int calls = 0;
+            double last = 0;
+            const auto excess = [&](double point) {
+                ++calls;
+                last = point;
+                return shape(point / root);
+            };
+            const double found = detail::decreasing_root(excess, shape(0), 1.0);
+            CAPTURE(root, calls);
+            CHECK(std::abs(found / root - 1) < 1e-14);
+            CHECK(found == last);
+            CHECK(calls < 80);
+        }
+    }
+    CHECK(detail::decreasing_root([](double) { return 1.0; }, 1.0, 1.0) == inf);
+    CHECK(detail::decreasing_root([](double) { return 1.0; }, 1.0, 1.0, 50.0) == 50);
+}
+
+TEST_CASE("linalg: a box quadratic reaches its planted minimum") {
+    for (int seed = 0; seed < 100; ++seed) {
+        Random random(seed);
+        const Index n = random.integer(1, 30);
+        const MatrixXd hessian = random.monotone(n, n / 2 + 1, 0) + 1e-3 * MatrixXd::Identity(n, n);
+        const VectorXd beyond = random.vector(n, -2, 2);
+        const VectorXd planted = beyond.cwiseMax(-1).cwiseMin(1);
+        const VectorXd pull = hessian * planted + (beyond - planted);
+        const VectorXd ones = VectorXd::Ones(n);
+        VectorXd dense = VectorXd::Zero(n);
+        VectorXd sparse = ones;
+        REQUIRE(detail::BoxQuadratic<double, false>().minimise(hessian, pull, -ones, ones, dense));
+        REQUIRE(
+            detail::BoxQuadratic<double, true>().minimise(Sparse(hessian.sparseView()), pull, -ones, ones, sparse));
+        CHECK(error(dense, planted) < 1e-10);
+        CHECK(error(sparse, planted) < 1e-10);
+    }
+}
+
+TEST_CASE("linalg: a chain is cheap to factor and a random graph is not") {
+    constexpr int n = 3000;
+    Random random(1);
+    std::vector<Eigen::Triplet<double>> links;
+    for (int i = 0; i + 1 < n; ++i) {
+        links.emplace_back(i + 1, i, 1);
+    }
+    Sparse matrix(n, n);
+    matrix.setFromTriplets(links.begin(), links.end());
+    CHECK(detail::sparse_factor_operations(matrix) == n);
+    for (int i = 0; i < 5 * n; ++i) {
+        links.emplace_back(random.integer(0, n - 1), i % n, 1);
+    }
+    matrix.setFromTriplets(links.begin(), links.end());
+    CHECK(detail::sparse_factor_operations(matrix) > 1e9);
+}

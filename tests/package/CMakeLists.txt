@@ -1,0 +1,12 @@
+# Projects outside the checkout build and run the README's program.
+foreach(route find_package FetchContent)
+  add_test(NAME "package: the README's program through ${route}" COMMAND ${CMAKE_COMMAND}
+    -DROUTE=${route} -DSOURCE=${PROJECT_SOURCE_DIR} -DBINARY=${PROJECT_BINARY_DIR}
+    -DCOMPILER=${CMAKE_CXX_COMPILER} -DEIGEN_DIR=${Eigen3_DIR} -DEIGEN_SOURCE=${eigen_SOURCE_DIR}
+    -P ${CMAKE_CURRENT_SOURCE_DIR}/consumer.cmake)
+endforeach()
+
+add_test(NAME "package: -ffast-math is refused with a reason" COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -ffast-math -M -MG
+  ${PROJECT_SOURCE_DIR}/include/kyfan/core/types.hpp)
+set_tests_properties("package: -ffast-math is refused with a reason" PROPERTIES
+  PASS_REGULAR_EXPRESSION "kyfan cannot detect NaN")

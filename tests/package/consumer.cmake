@@ -1,0 +1,49 @@
+# Makes a project in a temporary folder, gets kyfan by ROUTE, and runs the README's program.
+function(run)
+  execute_process(COMMAND ${ARGN} RESULT_VARIABLE failed OUTPUT_VARIABLE output ERROR_VARIABLE output)
+  if(failed)
+    message(FATAL_ERROR "${ARGN}\n${output}")
+  endif()
+  set(output "${output}" PARENT_SCOPE)
+endfunction()
+
+execute_process(COMMAND mktemp -d OUTPUT_VARIABLE work OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+file(READ ${SOURCE}/README.md readme)
+string(REGEX MATCH "```cpp\n([^`]*)```" block "${readme}")
+file(WRITE ${work}/user/main.cpp "${CMAKE_MATCH_1}")
+
+if(ROUTE STREQUAL "find_package")
+  run(${CMAKE_COMMAND} --install ${BINARY} --prefix ${work}/installed)
+  file(RENAME ${work}/installed ${work}/prefix)  # an installation can be moved
+  set(get_kyfan "find_package(kyfan REQUIRED)")
+else()
+  # A repository of the working tree, so that what is tested need not be committed.
+  file(COPY ${SOURCE}/CMakeLists.txt ${SOURCE}/cmake ${SOURCE}/include DESTINATION ${work}/repository)
+  set(git git -C ${work}/repository -c user.name=test -c user.email=test@example.invalid -c commit.gpgsign=false)
+  run(${git} init --initial-branch=main)
+  run(${git} add .)
+  run(${git} commit --message snapshot)
+  set(get_kyfan "include(FetchContent)
+FetchContent_Declare(kyfan GIT_REPOSITORY file://${work}/repository GIT_TAG main)
+FetchContent_MakeAvailable(kyfan)")
+endif()
+
+if(EIGEN_SOURCE)  # Eigen was fetched, not installed
+  set(get_eigen "add_library(Eigen3::Eigen INTERFACE IMPORTED GLOBAL)
+target_include_directories(Eigen3::Eigen INTERFACE ${EIGEN_SOURCE})")
+endif()
+file(WRITE ${work}/user/CMakeLists.txt "cmake_minimum_required(VERSION 3.21)
+project(user CXX)
+${get_eigen}
+${get_kyfan}
+add_executable(user main.cpp)
+target_link_libraries(user PRIVATE kyfan::kyfan)
+")
+run(${CMAKE_COMMAND} -S ${work}/user -B ${work}/build -DCMAKE_CXX_COMPILER=${COMPILER}
+  -DCMAKE_PREFIX_PATH=${work}/prefix -DEigen3_DIR=${EIGEN_DIR})
+run(${CMAKE_COMMAND} --build ${work}/build)
+run(${work}/build/user)
+file(REMOVE_RECURSE ${work})
+if(NOT output MATCHES "36\\.9325.*39\\.179.*status: converged")
+  message(FATAL_ERROR "unexpected output:\n${output}")
+endif()

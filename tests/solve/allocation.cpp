@@ -1,0 +1,72 @@
+// Built with EIGEN_RUNTIME_NO_MALLOC, so Eigen aborts on a forbidden allocation; all others are counted here.
+
+#include <cstdlib>
+#include <kyfan/kyfan.hpp>
+#include <new>
+#include <support/helpers.hpp>
+
+using namespace test;
+
+namespace {
+
+std::size_t allocations = 0;
+
+template <class Work>
+std::size_t allocations_in(Work&& work) {
+    const std::size_t before = allocations;
+    Eigen::internal::set_is_malloc_allowed(false);
+    work();
+    Eigen::internal::set_is_malloc_allowed(true);
+    return allocations - before;
+}
+
+std::size_t allocations_in_steps(auto solver) {
+    const std::size_t count = allocations_in([&] {
+        while (solver.iterations() < 200 && solver.step()) {
+        }
+    });
+    CHECK(solver.iterations() == 200);
+    return count;
+}
+
+}  // namespace
+
+[[gnu::noinline]] void* operator new(std::size_t size) {
+    ++allocations;
+    void* memory = std::malloc(std::max<std::size_t>(size, 1));
+    if (memory == nullptr) {
+        throw std::bad_alloc();
+    }
+    return memory;
+}
+[[gnu::noinline]] void operator delete(void* memory) noexcept { std::free(memory); }
+[[gnu::noinline]] void operator delete(void* memory, std::size_t /*size*/) noexcept { std::free(memory); }
+
+TEST_CASE("allocation: none in the first-order loop") {
+    constexpr Index n = 40;
+    Random random(1);
+    const MatrixXd matrix = random.monotone(n, 2);
+    const VectorXd offset = random.vector(n);
+    const auto f = kyfan::variational([&](const VectorXd& x, VectorXd& out) {
+        out.noalias() = matrix * x;
+        out += offset;
+    });
+    const kyfan::Box box(n, -1.0, 1.0);
+    const kyfan::Product mixed(kyfan::Simplex(10), kyfan::Ball(random.vector(10), 1),
+                               kyfan::Halfspace(random.vector(10), 0),
+                               kyfan::Polyhedron(random.matrix(15, 10), -VectorXd::Ones(15), VectorXd::Ones(15)));
+    CHECK(allocations_in([] { operator delete(operator new(1)); }) == 1);
+    CHECK(allocations_in_steps(kyfan::Solver(f, box, offset)) == 0);
+    CHECK(allocations_in_steps(kyfan::Solver(f, mixed, offset)) == 0);
+    const MatrixXd curvature = random.monotone(n, n, 0) / n;
+    CHECK(allocations_in_steps(kyfan::Solver(kyfan::quadratic(matrix + curvature, curvature, offset), box, offset,
+                                             kyfan::Extragradient{})) == 0);
+}
+
+TEST_CASE("allocation: none in the driver and its convergence test") {
+    const auto f = kyfan::variational([](const Eigen::Vector2d& x) { return Eigen::Vector2d(x[1] - 1, -x[0]); });
+    kyfan::Solver solver(f, kyfan::Ball(vec(0, 0), 5), Eigen::Vector2d(1, 1), kyfan::Extragradient{});
+    bool converged = false;
+    CHECK(allocations_in([&] { converged = solver.run().converged(); }) == 0);
+    CHECK(converged);
+}

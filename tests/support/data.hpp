@@ -1,0 +1,17 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace test {
+
+using IndexRow = std::map<std::string, std::string>;
+
+std::filesystem::path data_folder(const std::string& collection);
+
+/// The rows of a collection's index.csv. Without the data there are none, and ctest shows the test as skipped.
+std::vector<IndexRow> data_index(const std::string& collection);
+
+}  // namespace test
