@@ -49,6 +49,8 @@ TEST_CASE("matrix market: files as people save them") {
     for (const std::string& variant : {text, windows, old_mac, utf16}) {
         CHECK(parse<VectorXd>(variant) == expected);
     }
+    CHECK(parse(array("1\xC2\xA0"
+                      "1\n7")) == MatrixXd{{7}});
     CHECK(parse<Eigen::Vector3f>(coordinate("3 1 1\n2 1 7")) == Eigen::Vector3f(0, 7, 0));
 }
 

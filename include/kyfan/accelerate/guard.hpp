@@ -33,7 +33,7 @@ public:
 
     /// out = P_C(from − step·F(at)).
     bool descend(Problem& problem, const Point& from, Point& at, Point& out) const {
-        return problem.mirror(from.x() - steps().cwiseProduct(problem.field(at)), out);
+        return problem.descend(step_, from.x() - steps().cwiseProduct(problem.field(at)), out);
     }
 
     void advance(Problem& problem) {
@@ -65,8 +65,7 @@ private:
 
     /// A projection from far away loses digits, except on a box.
     double longest_step(Problem& problem) {
-        const Scalar reach =
-            Coordinatewise<typename Problem::Set> ? Scalar(1e20) : 1 / std::sqrt(std::sqrt(epsilon<Scalar>));
+        const Scalar reach = Problem::coordinatewise ? Scalar(1e20) : 1 / std::sqrt(std::sqrt(epsilon<Scalar>));
         const Scalar size = std::max(Scalar(1), problem.space().max_norm(x_.x()));
         const Scalar force = problem.space().max_norm(units_.cwiseAbs2().cwiseProduct(problem.field(x_)));
         return static_cast<double>(std::min(reach * size / force, std::sqrt(std::numeric_limits<Scalar>::max())));

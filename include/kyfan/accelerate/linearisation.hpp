@@ -25,9 +25,7 @@ public:
     static double evaluations(Index /*size*/) { return 0; }
 
     bool update(const Problem& problem, const typename Problem::Point& /*at*/) {
-        if constexpr (std::is_reference_v<Given>) {
-            matrix_ = hold(problem.function().jacobian());
-        } else if (!matrix_) {
+        if (std::is_reference_v<Given> || !matrix_) {
             matrix_ = hold(problem.function().jacobian());
         }
         return true;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <kyfan/accelerate/anderson.hpp>
 #include <kyfan/accelerate/excursion.hpp>
+#include <kyfan/linalg/anderson.hpp>
 
 namespace kyfan::detail {
 

@@ -1,8 +1,27 @@
 #pragma once
 
-#include <kyfan/core/concepts.hpp>
+#include <kyfan/bregman/geometry.hpp>
 
 namespace kyfan {
+namespace detail {
+
+template <class Vector, class Space>
+class EuclideanGeometry : public GeometryBase<Vector, Space> {
+public:
+    using Scalar = typename Vector::Scalar;
+    using GeometryBase<Vector, Space>::GeometryBase;
+    static constexpr bool self_dual = true;
+    static constexpr bool separable = true;
+
+    static void gradient(In<Scalar> x, Out<Scalar> image) { image = x; }
+
+    [[nodiscard]] Scalar distance(In<Scalar> x, In<Scalar> /*x_image*/, In<Scalar> y,
+                                  In<Scalar> /*y_image*/) const {
+        return this->space().squared_norm(x - y) / 2;
+    }
+};
+
+}  // namespace detail
 
 /// The squared Euclidean distance: φ = ½‖x‖², D(x,y) = ½‖x − y‖².
 struct SED {
@@ -14,6 +33,11 @@ struct SED {
     template <RealVector X>
     void gradient(const X& x, X& out) const {
         out = x;
+    }
+
+    template <class X, class Space>
+    [[nodiscard]] detail::EuclideanGeometry<X, Space> geometry(const Space& space, Index dimension) const {
+        return {space, dimension};
     }
 };
 

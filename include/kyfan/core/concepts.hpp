@@ -56,6 +56,13 @@ concept BregmanFunction = requires(const T& phi, const Vector& x, Vector& out) {
     phi.gradient(x, out);
 };
 
+/// A convex g, known by `value(x)` and by `prox(step, x, out)`: the y that minimises step·g(y) + ½‖y − x‖².
+template <class T, class Vector = detail::NaturalVector<T>>
+concept ProximableFunction = requires(const T& g, typename Vector::Scalar step, const Vector& x, Vector& out) {
+    { g.value(x) } -> std::convertible_to<typename Vector::Scalar>;
+    g.prox(step, x, out);
+};
+
 namespace detail {
 
 /// f(x,y) = ⟨F(x), y − x⟩, whose prox is one mirror step.
@@ -73,6 +80,35 @@ concept HasConstantJacobian = requires(const F& f) { f.jacobian(); };
 /// A set that bounds each coordinate on its own, so that coordinates can be scaled one by one.
 template <class Set>
 concept Coordinatewise = Set::coordinatewise;
+
+/// f(x,y) + g(y) − g(x), where `penalty()` is g and `smooth()` is f.
+template <class F>
+concept Penalised = requires(const F& f) { f.penalty(); };
+
+/// Narrows infinite bounds to those that the set puts on single variables, if it names any.
+template <class Scalar, class Set>
+void tighten_bounds(const Set& set, Out<Scalar> lower, Out<Scalar> upper) {
+    if constexpr (requires { set.template tighten_bounds<Scalar>(lower, upper); }) {
+        set.template tighten_bounds<Scalar>(lower, upper);
+    }
+}
+
+template <class Scalar>
+class Bounds {
+public:
+    template <class Set>
+    explicit Bounds(const Set& set)
+        : lower_(VectorX<Scalar>::Constant(static_cast<Index>(set.dimension()), -infinity<Scalar>)),
+          upper_(-lower_) {
+        tighten_bounds<Scalar>(set, lower_, upper_);
+    }
+
+    [[nodiscard]] const VectorX<Scalar>& lower() const { return lower_; }
+    [[nodiscard]] const VectorX<Scalar>& upper() const { return upper_; }
+
+private:
+    VectorX<Scalar> lower_, upper_;
+};
 
 /// F(x) = ∂₂f(x,x).
 template <class F, class Vector>

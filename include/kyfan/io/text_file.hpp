@@ -153,9 +153,13 @@ private:
             const std::size_t low = text_.starts_with("\xFF") ? 0 : 1;
             std::string narrow;
             for (std::size_t i = 2; i + 1 < text_.size(); i += 2) {
-                narrow += text_[i + 1 - low] == 0 ? text_[i + low] : '?';
+                const char letter = text_[i + 1 - low] == 0 ? text_[i + low] : '?';
+                narrow += letter == '\xA0' ? ' ' : letter;
             }
             text_ = std::move(narrow);
+        }
+        for (auto at = text_.find("\xC2\xA0"); at != std::string::npos; at = text_.find("\xC2\xA0", at)) {
+            text_[at] = text_[at + 1] = ' ';  // a no-break space, as pasted from a web page
         }
     }
 

@@ -3,38 +3,50 @@
 #include <cstdint>
 #include <kyfan/core/point.hpp>
 #include <kyfan/linalg/probe.hpp>
-#include <kyfan/prox/inner_prox.hpp>
+#include <kyfan/prox/evaluator.hpp>
 #include <kyfan/prox/mirror.hpp>
+#include <kyfan/prox/penalty.hpp>
 
 namespace kyfan::detail {
+
+template <class F, class Set, class Space>
+using SmoothPart =
+    decltype(smooth_part(std::declval<const F&>(), std::declval<const Set&>(), std::declval<const Space&>()));
 
 /// A bifunction, a set, a Bregman function and a space, joined for one solve. Methods see the parts only
 /// through this class, which owns the warm starts and counts the work.
 template <class F, class SetType, class Phi, class SpaceType, class VectorType>
-class Problem {
+class Problem : public Evaluator<SmoothPart<F, SetType, SpaceType>, VectorType, SpaceType> {
 public:
-    using Function = F;
     using Set = SetType;
     using Space = SpaceType;
     using Vector = VectorType;
     using Scalar = typename Vector::Scalar;
-    using Point = detail::Point<Vector, std::same_as<Phi, SED>>;
+    using Function = SmoothPart<F, Set, Space>;
+    using Geometry = decltype(make_geometry<Vector>(std::declval<const Phi&>(), std::declval<const Space&>(), 0));
+    using PenaltyFunction = decltype(penalty_of(std::declval<const F&>()));
+    using Point = detail::Point<Vector, Geometry::self_dual>;
 
-    Problem(F f, Set set, Phi phi, Space space)
-        : f_(std::move(f)),
+    static constexpr bool penalised = Penalised<F>;
+    /// Whether each coordinate may be given a step of its own.
+    static constexpr bool coordinatewise = Coordinatewise<Set> && !penalised;
+
+    Problem(const F& f, Set set, const Phi& phi, const Space& space)
+        : Problem::Evaluator(smooth_part(f, set, space), space, static_cast<Index>(set.dimension())),
           set_(std::move(set)),
-          phi_(std::move(phi)),
-          space_(std::move(space)),
-          mirror_(make_mirror<Vector>(set_, phi_, space_)),
-          target_(zero()),
-          curved_(dimension()) {}
+          geometry_(make_geometry<Vector>(phi, space, dimension())),
+          mirror_(make_mirror(set_, geometry_)),
+          penalty_function_(penalty_of(f)),
+          penalty_(penalty_function_, geometry_),
+          inner_(dimension()),
+          target_(zero()) {}
 
     [[nodiscard]] Index dimension() const { return static_cast<Index>(set_.dimension()); }
-    [[nodiscard]] const F& function() const { return f_; }
     [[nodiscard]] const Set& set() const { return set_; }
-    [[nodiscard]] const Space& space() const { return space_; }
+    [[nodiscard]] const Geometry& geometry() const { return geometry_; }
+    [[nodiscard]] const PenaltyFunction& penalty_function() const { return penalty_function_; }
     [[nodiscard]] const auto& bounds() const
-        requires Coordinatewise<Set>
+        requires Coordinatewise<Set> && Geometry::self_dual
     {
         return mirror_.projector();
     }
@@ -42,123 +54,135 @@ public:
     [[nodiscard]] Vector zero() const { return Vector::Zero(dimension()); }
     [[nodiscard]] Point point() const { return Point(dimension()); }
 
-    [[nodiscard]] std::int64_t evaluations() const { return evaluations_; }
     [[nodiscard]] std::int64_t projections() const { return projections_; }
     void count_projection() { ++projections_; }
 
-    /// Computes F(x), and says whether it is finite.
-    bool evaluate(const Vector& x, Vector& out) {
-        ++evaluations_;
-        evaluate_field(f_, x, out);
-        return space_.all_finite(out);
+    /// Puts the point at x, which need not lie in C. False outside the domain of φ.
+    template <class Position>
+    bool place(const Position& x, Point& out) {
+        return out.move([&](Vector& y, Vector& image) {
+            y = x;
+            if constexpr (!Geometry::self_dual) {
+                geometry_.gradient(y, image);
+            }
+            return this->space().all_finite(image);
+        });
     }
 
-    /// Whether F is finite at the point. However often this is asked, F is computed there once.
-    bool defined(Point& point) {
-        return point.ensure_field([this](const Vector& x, Vector& out) { return evaluate(x, out); });
-    }
-
-    const Vector& field(Point& point) {
-        if (!defined(point)) {
-            throw Breakdown(Status::non_finite);
+    /// The first iterate: the projection of x0, moved inside the domain of φ if need be.
+    void enter(const Vector& x0, Point& out) {
+        if constexpr (Geometry::self_dual) {
+            mirror(x0, out);
+        } else {
+            const auto& space = this->space();
+            Vector x = x0;
+            Vector edge = x0;
+            count_projection();
+            make_projector<Vector>(set_, space).project(x0, x);
+            geometry_.edge(Out<Scalar>(edge));
+            // An entry that the projection has left within rounding of the edge could never come back.
+            const auto height = (x - edge).array();
+            const auto stuck =
+                height <= 0 || (x.array() != x0.array() && height <= 64 * epsilon<Scalar> * space.max_norm(x));
+            if (space.sum(stuck.template cast<Scalar>()) == 0 && place(x, out)) {
+                return;
+            }
+            const auto [total, count] = space.sums(height.isFinite().select(height.abs(), Scalar(0)),
+                                                   height.isFinite().template cast<Scalar>());
+            x = stuck.select(edge.array() + (total > 0 ? total / count : 1) / 16, x.array());
+            if (!(place(x, out) || place(x.cwiseMax(1), out)) || !mirror(Vector(out.image()), out)) {
+                miss_domain();
+            }
         }
-        return point.field();
     }
 
-    /// The first iterate: the projection of x0.
-    void enter(const Vector& x0, Point& out) { mirror(x0, out); }
-
-    /// out = argmin over y in C of φ(y) − ⟨target, y⟩. False if there is none: shorten the step.
+    /// out = argmin over y in C of φ(y) − ⟨target, y⟩. Like the steps below it returns false if there is no
+    /// minimum, and the step should then be shortened.
     template <class Target>
     bool mirror(const Target& target, Point& out) {
         normal_factor_ = 1;
-        return out.move([&](Vector& y, Vector& image) { return mirror_into(target, y, image); });
+        return out.move([&](Vector& y, Vector& image) { return on_set()(target, y, image); });
     }
 
-    /// out = argmin over y in C of step·f(at, y) + D(y, from). False if there is none: shorten the step.
+    /// The same with step·g(y) added, for a mixed problem. A `region` other than C is any callable like `on_set()`.
+    template <class Target>
+    bool descend(double step, const Target& target, Point& out) {
+        return descend<Coordinatewise<Set>>(on_set(), step, target, out);
+    }
+
+    template <bool OnBox = false, class Region, class Target>
+    bool descend(Region&& region, double step, const Target& target, Point& out) {
+        normal_factor_ = 1;
+        return out.move([&](Vector& y, Vector& image) {
+            return penalty_.template solve<OnBox>(region, static_cast<Scalar>(step), target, y, image);
+        });
+    }
+
+    /// out = argmin over y in C of step·f(at, y) + D(y, from).
     bool prox(double step, Point& at, const Point& from, Point& out) {
-        const auto length = static_cast<Scalar>(step);
-        if constexpr (LinearInY<F>) {
-            return mirror(from.image() - length * field(at), out);
+        if constexpr (offers_prox) {
+            return offered_prox(static_cast<Scalar>(step), at, from, out);
         } else {
-            const Vector& slope = field(at);
-            const bool found = out.move([&](Vector& y, Vector& image) {
-                return curved_.inner.solve(
-                    space_,
-                    [this](const Vector& t, Vector& u, Vector& u_image) { return mirror_into(t, u, u_image); },
-                    [&](const Vector& u, Vector& gradient) { return gradient_in_y(at, u, gradient); },
-                    epsilon<Scalar>, length, from.image(), at.x(), at.image(), slope, y, image);
-            });
-            normal_factor_ = curved_.inner.normal_factor();
-            return found;
+            return prox<Coordinatewise<Set>>(on_set(), step, at, from, out);
         }
     }
 
-    /// The normal to C that the last mirror or prox step found at its result.
+    template <bool OnBox = false, class Region>
+    bool prox(Region&& region, double step, Point& at, const Point& from, Point& out) {
+        const auto length = static_cast<Scalar>(step);
+        if constexpr (LinearInY<Function>) {
+            return descend<OnBox>(region, step, from.image() - length * this->field(at), out);
+        } else {
+            const auto inner_mirror = [&](const Vector& target, Vector& y, Vector& image) {
+                return penalty_.template solve<OnBox>(region, length / inner_.stiffness(), target, y, image);
+            };
+            const auto gradient = [&](const Vector& y, Vector& slope) { return this->gradient(at, y, slope); };
+            inner_.start_at(at.x(), at.image(), this->field(at));
+            const bool exists = out.move([&](Vector& y, Vector& image) {
+                return inner_.solve(this->space(), {length, 1, this->gradient_noise()}, inner_mirror, gradient,
+                                    from.image(), y, image);
+            });
+            normal_factor_ = inner_.stiffness();
+            return exists;
+        }
+    }
+
+    /// The mirror step on C, as a callable (target, y, image).
+    auto on_set() {
+        return [this](const auto& target, Out<Scalar> y, Out<Scalar> image) {
+            count_projection();
+            target_ = target;
+            return this->space().all_finite(target_) && mirror_.mirror(target_, y, image);
+        };
+    }
+
+    /// The normal to C that the last step on C found at its result.
     void normal(const Point& result, Vector& out) {
-        mirror_.normal(target_, result.image(), out);
-        out *= normal_factor_;
+        if (normal_factor_ == 0) {
+            out = target_;
+        } else {
+            mirror_.normal(target_, result.image(), out);
+            out *= normal_factor_;
+        }
     }
 
     /// D(to, from).
-    [[nodiscard]] Scalar distance(const Point& to, const Point& from) const {
-        return space_.squared_norm(to.x() - from.x()) / 2;
-    }
-
-    /// f(at, y).
-    Scalar value(Point& at, const Point& y) {
-        if constexpr (LinearInY<F>) {
-            return space_.dot(field(at), y.x() - at.x());
-        } else if constexpr (QuadraticInY<F, Vector>) {
-            curved_.move = y.x() - at.x();
-            f_.curvature(curved_.move, curved_.first, space_);
-            return space_.dot(field(at) + curved_.first / 2, curved_.move);
-        } else {
-            return f_(at.x(), y.x());
-        }
-    }
-
-    /// f(w,z) − f(w,y) − f(y,z). Near a solution those three cancel, so it is computed from differences, and
-    /// is zero where only rounding is left: noise here would shrink the step for good.
-    Scalar mismatch(Point& w, Point& y, const Point& z) {
-        const auto move = (z.x() - y.x()).array();
-        const auto denoised = [&](const Vector& from_w, const Vector& from_y) {
-            const auto [total, slopes, spread, size] =
-                space_.sums((from_w - from_y).array() * move, (from_y.array() * move).abs(),
-                            (w.x() - y.x()).cwiseAbs2(), y.x().cwiseAbs2());
-            constexpr Scalar noise = 8 * epsilon<Scalar>;
-            return std::abs(total) <= noise * slopes || spread <= noise * noise * size ? 0 : total;
-        };
-        if constexpr (LinearInY<F>) {
-            return denoised(field(w), field(y));
-        } else if constexpr (QuadraticInY<F, Vector>) {
-            field(w);
-            gradient_in_y(w, y.x(), curved_.first);
-            return denoised(curved_.first, field(y));
-        } else {
-            const Scalar plain = f_(w.x(), z.x()) - f_(w.x(), y.x()) - f_(y.x(), z.x());
-            const Scalar magnitude = space_.sum((field(y).array().abs() + 1) * (y.x().array().abs() + 1));
-            if (std::abs(plain) > std::sqrt(epsilon<Scalar>) * magnitude) {
-                return plain;
-            }
-            curved_.move = (y.x() + z.x()) / 2;  // the move is short, so the midpoint rule is accurate
-            const bool finite =
-                gradient_in_y(w, curved_.move, curved_.first) && gradient_in_y(y, curved_.move, curved_.second);
-            return finite ? denoised(curved_.first, curved_.second) : 0;
-        }
+    Scalar distance(const Point& to, const Point& from) {
+        return geometry_.distance(to.x(), to.image(), from.x(), from.image());
     }
 
     /// A step near 1/L in the units of F and φ, from one short move. `spare` is overwritten.
     double measure_step(Point& at, Point& spare) {
-        const Scalar force = space_.max_norm(field(at));
+        const auto& space = this->space();
+        const Scalar force = space.max_norm(this->field(at));
         if (force <= tiniest<Scalar>) {
             return 1;
         }
-        const Scalar across = std::max(Scalar(1), space_.max_norm(at.image())) / force;
-        if (mirror(at.image() - probe_length<Scalar>() * across * at.field(), spare) && defined(spare)) {
-            const Scalar change = space_.norm(spare.field() - at.field());
-            const Scalar move = space_.norm(spare.image() - at.image());
-            if (move > 0 && change > 64 * epsilon<Scalar> * space_.norm(at.field())) {
+        const Scalar across = std::max(Scalar(1), space.max_norm(at.image())) / force;
+        if (mirror(at.image() - probe_length<Scalar>() * across * at.field(), spare) && this->defined(spare)) {
+            const Scalar change = space.norm(spare.field() - at.field());
+            const Scalar move = space.norm(spare.image() - at.image());
+            if (move > 0 && change > 64 * this->gradient_noise() * space.norm(at.field())) {
                 return static_cast<double>(move / change / 2);
             }
         }
@@ -166,45 +190,36 @@ public:
     }
 
 private:
-    /// What only a bifunction that is curved in y needs.
-    struct CurvedWork {
-        explicit CurvedWork(Index size) : inner(size), move(Vector::Zero(size)), first(move), second(move) {}
-        InnerProx<Vector> inner;
-        Vector move, first, second;
-    };
-    struct NoWork {
-        explicit NoWork(Index /*size*/) {}
+    static constexpr bool offers_prox =
+        Geometry::self_dual && !penalised &&
+        requires(const Function& f, const Set& set, Vector x) { f.prox(Scalar(), x, x, set, x); };
+
+    struct NoInnerSolver {
+        explicit NoInnerSolver(Index /*size*/) {}
     };
 
-    template <class Target>
-    bool mirror_into(const Target& target, Vector& y, Vector& image) {
-        ++projections_;
-        target_ = target;
-        return space_.all_finite(target_) && mirror_.mirror(target_, y, image);
+    /// The user's closed form has no multipliers, so its normal is found by subtraction and kept in `target_`.
+    bool offered_prox(Scalar step, Point& at, const Point& from, Point& out) {
+        count_projection();
+        out.move([&](Vector& y, Vector& /*image*/) { this->function().prox(step, at.x(), from.x(), set_, y); });
+        require_size("the prox of f", out.x().size(), "the size of x", dimension());
+        const bool finite = this->space().all_finite(out.x()) && this->gradient(at, out.x(), target_);
+        const Scalar noise =
+            1024 * epsilon<Scalar> * (this->space().max_norm(from.x()) + step * this->space().max_norm(target_));
+        target_ = from.x() - out.x() - step * target_;
+        target_ = (target_.array().abs() > noise).select(target_, Scalar(0));
+        normal_factor_ = 0;
+        return finite;
     }
 
-    /// ∂₂f(at, y), and whether it is finite.
-    bool gradient_in_y(const Point& at, const Vector& y, Vector& out) {
-        if constexpr (QuadraticInY<F, Vector>) {
-            curved_.move = y - at.x();
-            f_.curvature(curved_.move, out, space_);
-            out += at.field();
-        } else {
-            ++evaluations_;
-            f_.gradient(at.x(), y, out);
-        }
-        return space_.all_finite(out);
-    }
-
-    F f_;
     Set set_;
-    Phi phi_;
-    Space space_;
-    decltype(make_mirror<Vector>(set_, phi_, space_)) mirror_;
+    Geometry geometry_;
+    decltype(make_mirror(set_, geometry_)) mirror_;
+    PenaltyFunction penalty_function_;
+    PenaltyFor<PenaltyFunction, Geometry> penalty_;
+    std::conditional_t<LinearInY<Function>, NoInnerSolver, SpectralDescent<Vector>> inner_;
     Vector target_;
-    std::conditional_t<LinearInY<F>, NoWork, CurvedWork> curved_;
     Scalar normal_factor_ = 1;
-    std::int64_t evaluations_ = 0;
     std::int64_t projections_ = 0;
 };
 

@@ -31,6 +31,12 @@ public:
     [[nodiscard]] const Vector& lower() const { return *lower_; }
     [[nodiscard]] const Vector& upper() const { return *upper_; }
 
+    template <class Target>
+    void tighten_bounds(detail::Out<Target> lower, detail::Out<Target> upper) const {
+        lower = lower_->template cast<Target>();
+        upper = upper_->template cast<Target>();
+    }
+
     template <class X, class Space>
     [[nodiscard]] detail::BoxProjector<typename X::Scalar> projector(const Space& /*space*/) const {
         using Target = typename X::Scalar;

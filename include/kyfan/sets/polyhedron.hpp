@@ -31,13 +31,18 @@ public:
 
     [[nodiscard]] Index dimension() const { return constraints_->rows.cols(); }
 
+    template <class Target>
+    void tighten_bounds(detail::Out<Target> lower, detail::Out<Target> upper) const {
+        lower = constraints_->variable_lower.template cast<Target>();
+        upper = constraints_->variable_upper.template cast<Target>();
+    }
+
     template <class X, class Space>
     [[nodiscard]] auto projector(const Space& space) const {
         using Work = detail::AtLeastDouble<Scalar, typename X::Scalar>;
         return detail::PolyhedronProjector<typename X::Scalar, Work, IsSparse>(constraints_in<Work>(), space);
     }
 
-private:
     template <class Work>
     [[nodiscard]] std::shared_ptr<const detail::Constraints<Work, IsSparse>> constraints_in() const {
         if constexpr (std::same_as<Work, detail::AtLeastDouble<Scalar>>) {
@@ -47,6 +52,7 @@ private:
         }
     }
 
+private:
     std::shared_ptr<const Stored> constraints_;
 };
 

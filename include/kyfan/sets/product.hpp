@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kyfan/linalg/blocks.hpp>
 #include <kyfan/sets/projector.hpp>
 #include <tuple>
 #include <vector>
@@ -7,58 +8,16 @@
 namespace kyfan {
 namespace detail {
 
-// The blocks of a product are a tuple if their types differ, and a vector if their number is known late.
-
-template <class... Blocks, class Visit>
-void for_each_block(std::tuple<Blocks...>& blocks, Visit&& visit) {
-    std::apply([&](auto&... block) { (visit(block), ...); }, blocks);
-}
-
-template <class Block, class Visit>
-void for_each_block(std::vector<Block>& blocks, Visit&& visit) {
-    for (Block& block : blocks) {
-        visit(block);
-    }
-}
-
-template <class... Blocks, class Make>
-auto map_blocks(const std::tuple<Blocks...>& blocks, Make&& make) {
-    // Braces evaluate from left to right.
-    return std::apply([&](const auto&... block) { return std::tuple<decltype(make(block))...>{make(block)...}; },
-                      blocks);
-}
-
-template <class Block, class Make>
-auto map_blocks(const std::vector<Block>& blocks, Make&& make) {
-    std::vector<decltype(make(blocks.front()))> made;
-    made.reserve(blocks.size());
-    for (const Block& block : blocks) {
-        made.push_back(make(block));
-    }
-    return made;
-}
-
-/// A part that works on the coordinates start, …, start + size − 1.
-template <class Part>
-struct Placed {
-    Part part;
-    Index start;
-    Index size;
-
-    template <class Vector>
-    auto of(Vector& whole) const {
-        return whole.segment(start, size);
-    }
-};
-
-/// Makes `make(set, start)` for each block of a product.
-template <class Sets, class Make>
-auto place_blocks(const Sets& sets, Make&& make) {
+/// Gives each set of a product its coordinates.
+template <class Sets>
+auto place_blocks(const Sets& sets) {
     Index end = 0;
-    return map_blocks(sets, [&](const auto& set) {
-        const Index start = std::exchange(end, end + static_cast<Index>(set.dimension()));
-        return Placed<decltype(make(set, start))>{make(set, start), start, end - start};
-    });
+    return map_blocks(
+        [&]<class Set>(const Set& set) {
+            const Index start = std::exchange(end, end + static_cast<Index>(set.dimension()));
+            return Placed<Set>{set, start, end - start};
+        },
+        sets);
 }
 
 template <class Scalar, class Blocks>
@@ -100,26 +59,34 @@ public:
         requires std::same_as<Sets, std::tuple<Blocks...>>
     explicit Product(Blocks... blocks) : Product(Sets(std::move(blocks)...)) {}
 
-    explicit Product(Sets blocks) : blocks_(std::move(blocks)) {
-        detail::for_each_block(blocks_,
-                               [&](const auto& set) { dimension_ += static_cast<Index>(set.dimension()); });
+    explicit Product(const Sets& sets) : blocks_(detail::place_blocks(sets)) {
+        detail::for_each_block(blocks_, [&](const auto& block) { dimension_ += block.size; });
     }
 
     [[nodiscard]] Index dimension() const { return dimension_; }
-    [[nodiscard]] const Sets& blocks() const { return blocks_; }
+    [[nodiscard]] const auto& blocks() const { return blocks_; }
+
+    template <class Scalar>
+    void tighten_bounds(detail::Out<Scalar> lower, detail::Out<Scalar> upper) const {
+        detail::for_each_block(blocks_, [&](const auto& block) {
+            detail::tighten_bounds<Scalar>(block.part, block.of(lower), block.of(upper));
+        });
+    }
 
     template <class X, class Space>
     [[nodiscard]] auto projector(const Space& space) const {
         using Scalar = typename X::Scalar;
-        auto projectors = detail::place_blocks(blocks_, [&](const auto& set, Index start) {
-            return detail::make_projector<detail::VectorX<Scalar>>(
-                set, space.segment(start, static_cast<Index>(set.dimension())));
-        });
+        auto projectors = detail::map_blocks(
+            [&](const auto& block) {
+                return block.with(detail::make_projector<detail::VectorX<Scalar>>(
+                    block.part, space.segment(block.start, block.size)));
+            },
+            blocks_);
         return detail::ProductProjector<Scalar, decltype(projectors)>(std::move(projectors));
     }
 
 private:
-    Sets blocks_;
+    typename detail::PlacedBlocks<Sets>::Type blocks_;
     Index dimension_ = 0;
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kyfan/core/concepts.hpp>
+#include <kyfan/linalg/spectral_descent.hpp>
 
 namespace kyfan::detail {
 
@@ -36,12 +37,54 @@ private:
     Vector nearest_;
 };
 
+/// The projection in a weighted norm, by Euclidean ones.
+template <class Set, class Vector, class Space>
+class ReweighingProjector {
+    using Scalar = typename Vector::Scalar;
+
+public:
+    ReweighingProjector(const Set& set, const Space& space)
+        : plain_(set),
+          descent_(static_cast<Index>(set.dimension())),
+          weights_(space.weigh(Vector::Ones(static_cast<Index>(set.dimension())).array())),
+          pull_(weights_),
+          nearest_(weights_) {}
+
+    void project(In<Scalar> target, Out<Scalar> nearest) {
+        const auto project = [&](const Vector& t, Vector& y, Vector& /*image*/) {
+            plain_.project(t, y);
+            return true;
+        };
+        const auto gradient = [&](const Vector& y, Vector& out) {
+            out = weights_.cwiseProduct(y);
+            return true;
+        };
+        plain_.project(target, nearest_);
+        if (nearest_ != target) {
+            gradient(nearest_, pull_);
+            descent_.start_at(nearest_, nearest_, pull_);
+            descent_.guess_curvature(weights_.maxCoeff());
+            pull_ = weights_.cwiseProduct(target);
+            descent_.solve(EuclideanSpace{}, {}, project, gradient, pull_, nearest_, nearest_);
+        }
+        nearest = nearest_;
+    }
+
+    void normal(In<Scalar> target, In<Scalar> nearest, Out<Scalar> out) const { out = target - nearest; }
+
+private:
+    PlainProjector<Set, Vector> plain_;
+    SpectralDescent<Vector> descent_;
+    Vector weights_, pull_, nearest_;
+};
+
 template <class Vector, class Set, class Space>
 auto make_projector(const Set& set, const Space& space) {
     if constexpr (HasProjector<Set, Vector>) {
         return set.template projector<Vector>(space);
+    } else if constexpr (Space::weighted) {
+        return ReweighingProjector<Set, Vector, Space>(set, space);
     } else {
-        static_assert(!Space::weighted, "kyfan: a set with only a Euclidean projection needs the Euclidean space");
         return PlainProjector<Set, Vector>(set);
     }
 }

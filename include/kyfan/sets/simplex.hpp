@@ -23,6 +23,11 @@ public:
     [[nodiscard]] Index dimension() const { return dimension_; }
     [[nodiscard]] Scalar total() const { return total_; }
 
+    template <class Target>
+    void tighten_bounds(detail::Out<Target> lower, detail::Out<Target> /*upper*/) const {
+        lower.setZero();
+    }
+
     template <class X, class Space>
     [[nodiscard]] detail::SimplexProjector<typename X::Scalar, Space> projector(const Space& space) const {
         return {dimension_, static_cast<typename X::Scalar>(total_), space};

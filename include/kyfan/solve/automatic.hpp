@@ -20,7 +20,7 @@ template <class Problem>
 class AutomaticState {
     using Scalar = typename Problem::Scalar;
     using Point = typename Problem::Point;
-    static constexpr bool on_box = Coordinatewise<typename Problem::Set>;
+    static constexpr bool on_box = Problem::coordinatewise;
     static constexpr bool has_newton = on_box;
 
 public:

@@ -52,6 +52,9 @@ public:
         return {true, static_cast<double>(value), tolerance_};
     }
 
+    /// x − P_C(x − F(x)) at the point whose residual was asked for last.
+    [[nodiscard]] const Vector& residual_vector() const { return residual_.vector(); }
+
     /// How near the point is to the limit of its scalar type, in units of epsilon.
     Scalar distance_from_rounding(Problem& problem, const Point& point) {
         return scaled_.measure(problem, point.x(), point.field()).backward / epsilon<Scalar>;

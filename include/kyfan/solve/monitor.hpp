@@ -15,7 +15,12 @@ class Monitor {
 
 public:
     explicit Monitor(const Problem& problem)
-        : judge_(problem), best_(problem.point()), window_start_(problem.zero()) {}
+        : judge_(problem), best_(problem.point()), window_start_(problem.zero()) {
+        if constexpr (Problem::Geometry::has_edge) {
+            edge_ = window_start_;
+            problem.geometry().edge(Out<Scalar>(edge_));
+        }
+    }
 
     /// Forgets the points seen so far.
     void reset() { best_residual_ = first_residual_ = infinity<Scalar>; }
@@ -55,6 +60,9 @@ public:
         if (has_run_away(problem, point.x()) && residual_ > std::min(first_residual_, 16 * best_residual_) / 2) {
             return Status::diverged;
         }
+        if (presses_on_edge(problem, point.x(), last, idle)) {
+            return Status::outside_domain;
+        }
         schedule(iteration, longest_gap, previous);
         const auto travel = (point.x() - window_start_).array().abs();
         still_ = still_ && problem.space().max(travel - 8 * epsilon<Scalar> * point.x().array().abs()) <= 0;
@@ -82,6 +90,21 @@ public:
     }
 
 private:
+    /// Whether x is close to the edge of the domain of φ, and most of its residual points over that edge.
+    /// In mid-run that counts only once x has settled, since entries under KLD often dip and come back.
+    bool presses_on_edge(const Problem& problem, const Vector& x, bool last, bool idle) const {
+        if constexpr (Problem::Geometry::has_edge) {
+            const auto& space = problem.space();
+            const Scalar push = std::min(residual_, std::max(Scalar(1), space.max_norm(x)));
+            if (last || (idle && space.max_norm(x - window_start_) < push / 1024)) {
+                const auto close = (x - edge_).array() < push / 8;
+                return space.max(close.select(judge_.residual_vector(), Scalar(0))) > residual_ / 2 &&
+                       residual_ > 1024 * epsilon<Scalar> * space.max_norm(x);
+            }
+        }
+        return false;
+    }
+
     /// Checks are rare while the end is far: the next comes halfway to where the present rate leads.
     void schedule(std::int64_t iteration, int longest_gap, const ConvergenceTest& previous) {
         double gap = std::min(static_cast<double>(longest_gap), 1 + static_cast<double>(iteration) / 2);
@@ -119,6 +142,7 @@ private:
     Judge<Problem> judge_;
     Point best_;
     Vector window_start_;
+    std::conditional_t<Problem::Geometry::has_edge, Vector, Nothing> edge_;
     ConvergenceTest test_;
     Scalar residual_ = infinity<Scalar>;
     Scalar best_residual_ = infinity<Scalar>;

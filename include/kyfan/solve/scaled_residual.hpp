@@ -17,7 +17,7 @@ template <class Problem>
 class ScaledResidual {
     using Vector = typename Problem::Vector;
     using Scalar = typename Problem::Scalar;
-    static constexpr bool on_box = Coordinatewise<typename Problem::Set>;
+    static constexpr bool on_box = Problem::coordinatewise;
     static constexpr auto tolerance = static_cast<Scalar>(default_tolerance<Scalar>);
 
 public:
@@ -46,7 +46,7 @@ public:
                 backward = scaled(problem, x, field);
             }
         }
-        if (backward == 0 || backward > tolerance) {
+        if (backward == 0 || backward > tolerance || Problem::penalised) {
             return {backward, backward};
         }
         // A flat direction earns no allowance for a large x, and asks for a residual at the level of rounding.
@@ -57,7 +57,7 @@ public:
 
     /// The multipliers of the last measurement, which are right whatever the units of F.
     void multipliers(Problem& problem, const Vector& x, const Vector& field, VectorX<Scalar>& out) {
-        residual_.measure(problem, x, field / slope_);
+        residual_.measure(problem, x, field / slope_, 1 / slope_);
         residual_.projector().multipliers(out);
         out *= slope_;
     }
@@ -65,7 +65,7 @@ public:
 private:
     /// Raises `responses_` to the change in F that a move by the size of x would bring.
     void probe_at_random(Problem& problem, const Vector& x, const Vector& field, int draw) {
-        const Scalar length = probe_length<Scalar>();
+        const auto length = probe_length<Scalar>();
         if constexpr (on_box) {
             const auto& box = residual_.projector();
             const auto settled = (x.array() == box.lower().array() && field.array() > 0) ||
@@ -105,9 +105,12 @@ private:
                 std::max({space.max_norm(responses_), 16 * epsilon<Scalar> / tolerance * force, tiniest<Scalar>});
             distance_projected_ = force / response;
             slope_ = response / std::max(Scalar(1), space.max_norm(sizes_));
+            if (Problem::penalised && space.max_norm(responses_) == 0) {
+                slope_ = 1;  // nothing tells the units of g
+            }
             value_ = field / slope_;
         }
-        const bool finite = std::isfinite(residual_.measure(problem, x, value_));
+        const bool finite = std::isfinite(residual_.measure(problem, x, value_, 1 / slope_));
         return finite ? space.max_norm(residual_.vector().cwiseQuotient(sizes_)) : infinity<Scalar>;
     }
 

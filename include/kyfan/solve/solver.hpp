@@ -34,11 +34,12 @@ class Solver {
 
 public:
     template <RealVector Start>
-    Solver(F f, Set C, const Start& x0, Algorithm method = {}, const Options& options = {}, Space space = {})
+    Solver(const F& f, Set C, const Start& x0, Algorithm method = {}, const Options& options = {},
+           const Space& space = {})
         : method_(std::move(method)),
           options_(detail::checked(options)),
           x0_(checked_start(f, C, space, x0)),
-          problem_(std::move(f), std::move(C), method_.geometry(), std::move(space)),
+          problem_(f, std::move(C), method_.geometry(), space),
           monitor_(problem_) {
         method_.validate(detail::Theorem(!options.allow_unproven));
         attempt([&] {
@@ -51,10 +52,7 @@ public:
 
     /// One iteration, with no test and no limit. False if the method has broken down; `run` then says why.
     bool step() {
-        return attempt([&] {
-            method_.step(problem_, *state_, iterations_ + 1);
-            ++iterations_;
-        });
+        return attempt([&] { advance(); });
     }
 
     /// The method's raw x_k, which may lie outside C.
@@ -92,6 +90,14 @@ private:
         return detail::finite_copy("x0", x0);
     }
 
+    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): without a state there is a breakdown, and no work is done
+    State& state() { return *state_; }
+
+    void advance() {
+        method_.step(problem_, state(), iterations_ + 1);
+        ++iterations_;
+    }
+
     /// Does the work unless the solve has broken down, and records a breakdown if it does now.
     template <class Work>
     bool attempt(Work&& work) {
@@ -118,14 +124,13 @@ private:
             }
             if (interruption || monitor_.due(iterations_)) {
                 const std::optional<Status> ending =
-                    monitor_.check(problem_, method_.candidate(*state_), iterations_, Algorithm::longest_check_gap,
+                    monitor_.check(problem_, method_.candidate(state()), iterations_, Algorithm::longest_check_gap,
                                    interruption.has_value());
                 if (ending || interruption) {
                     return ending ? *ending : *interruption;
                 }
             }
-            method_.step(problem_, *state_, iterations_ + 1);
-            ++iterations_;
+            advance();
         }
     }
 
@@ -144,7 +149,7 @@ private:
         if constexpr (std::same_as<std::remove_const_t<Watch>, detail::NoObserver>) {
             return false;
         } else {
-            Point& point = method_.candidate(*state_);
+            Point& point = method_.candidate(state());
             const auto residual = monitor_.judge().residual(problem_, point);
             const Progress<Vector> progress{
                 iterations_,   point.x(),

@@ -66,7 +66,7 @@ public:
         if (!iterate()) {
             return false;
         }
-        if (largest_target_ <= 256 * (target_size_ + base_.dual_size(point_))) {
+        if (largest_target_ <= 256 * (target_size_ + base_.dual_size(shifted_, point_))) {
             return true;
         }
         // Multipliers left by a much larger target have wiped out digits of this one.
@@ -102,7 +102,7 @@ private:
             if (choose_working_set() > 4 && iteration == 0) {
                 damping = Scalar(1e-3);  // far from the face: short steps that change many rows at once
             }
-            update_model(softness * error);
+            update_model(error, softness);
             damping = find_direction(damping);
             if (idle > 0 && found_empty()) {
                 multipliers_.setZero();
@@ -175,8 +175,8 @@ private:
         return entering;
     }
 
-    void update_model(Scalar softness) {
-        base_.response(shifted_, point_, softness, response_, reference_);
+    void update_model(Scalar error, Scalar softness) {
+        base_.response(shifted_, point_, error, softness, response_, reference_);
         if (!modelled_ || response_ != modelled_response_) {
             model_.build(data_->rows, working_, response_, reference_);
             modelled_response_ = response_;

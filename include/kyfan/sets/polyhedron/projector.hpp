@@ -4,22 +4,18 @@
 
 namespace kyfan::detail {
 
-/// The bounds and weights that every base of `DualNewton` works with.
+/// The weights of the space, which turn a row of A into a normal.
 template <class Scalar>
-class WeightedBounds {
-public:
+class Weights {
     using Vector = VectorX<Scalar>;
 
+public:
     template <class Space>
-    WeightedBounds(Vector lower, Vector upper, const Space& space)
-        : lower_(std::move(lower)), upper_(std::move(upper)) {
+    Weights(Index size, const Space& space) {
         if constexpr (Space::weighted) {
-            weights_ = space.weigh(Vector::Ones(lower_.size()).array());
+            weights_ = space.weigh(Vector::Ones(size).array());
         }
     }
-
-    [[nodiscard]] const Vector& lower() const { return lower_; }
-    [[nodiscard]] const Vector& upper() const { return upper_; }
 
     void divide_by_weights(Vector& vector) const {
         if (weights_.size() > 0) {
@@ -34,32 +30,35 @@ public:
     }
 
 private:
-    Vector lower_;
-    Vector upper_;
     Vector weights_;
 };
 
 /// The base of the Euclidean projection: a clamp.
 template <class Scalar>
-class ClampBase : public WeightedBounds<Scalar> {
+class ClampBase : public Weights<Scalar> {
 public:
     using Vector = VectorX<Scalar>;
-    using WeightedBounds<Scalar>::WeightedBounds;
 
-    void point(const Vector& shifted, Vector& out) const {
-        out = shifted.cwiseMax(this->lower()).cwiseMin(this->upper());
-    }
+    template <class Space>
+    ClampBase(Vector lower, Vector upper, const Space& space)
+        : Weights<Scalar>(lower.size(), space), lower_(std::move(lower)), upper_(std::move(upper)) {}
 
-    /// The derivative of the point, with and without the bounds. With `softness`, a variable at a bound
-    /// gets the slope of the secant that moves it that far inside.
-    void response(const Vector& shifted, const Vector& point, Scalar softness, Vector& bounded,
+    [[nodiscard]] const Vector& lower() const { return lower_; }
+    [[nodiscard]] const Vector& upper() const { return upper_; }
+
+    void point(const Vector& shifted, Vector& out) const { out = shifted.cwiseMax(lower_).cwiseMin(upper_); }
+
+    /// The derivative of the point, with and without the bounds. A variable at a bound gets the slope of the
+    /// secant that moves it inside by softness × error.
+    void response(const Vector& shifted, const Vector& point, Scalar error, Scalar softness, Vector& bounded,
                   Vector& unbounded) const {
+        softness *= error;
         unbounded.setOnes();
         this->divide_by_weights(unbounded);
         for (Index j = 0; j < point.size(); ++j) {
             const Scalar depth = std::abs(shifted[j] - point[j]);
             const Scalar share = depth == 0 ? 1 : softness / (softness + depth);
-            bounded[j] = this->lower()[j] < this->upper()[j] ? share * unbounded[j] : 0;
+            bounded[j] = lower_[j] < upper_[j] ? share * unbounded[j] : 0;
         }
     }
 
@@ -68,7 +67,12 @@ public:
         out = point.array().abs() + epsilon<Scalar> * target_size;
     }
 
-    static Scalar dual_size(const Vector& point) { return point.template lpNorm<Eigen::Infinity>(); }
+    static Scalar dual_size(const Vector& /*shifted*/, const Vector& point) {
+        return point.template lpNorm<Eigen::Infinity>();
+    }
+
+private:
+    Vector lower_, upper_;
 };
 
 template <class Scalar, class Work, bool IsSparse>

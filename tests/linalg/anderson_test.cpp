@@ -1,4 +1,4 @@
-#include <kyfan/accelerate/anderson.hpp>
+#include <kyfan/linalg/anderson.hpp>
 #include <support/helpers.hpp>
 
 using namespace test;

@@ -1,0 +1,125 @@
+#pragma once
+
+#include <cstdint>
+#include <kyfan/core/concepts.hpp>
+
+namespace kyfan::detail {
+
+/// The smooth part of a bifunction, made ready for a solve on this set in this space.
+template <class F, class Set, class Space>
+auto smooth_part(const F& f, const Set& set, const Space& space) {
+    if constexpr (Penalised<F>) {
+        return smooth_part(f.smooth(), set, space);
+    } else if constexpr (requires { f.bound_to(set, space); }) {
+        return f.bound_to(set, space);
+    } else {
+        return f;
+    }
+}
+
+/// Everything that a solve asks of the bifunction, by the cheapest route that its structure allows, and counted.
+template <class F, class Vector, class Space>
+class Evaluator {
+    using Scalar = typename Vector::Scalar;
+
+public:
+    Evaluator(F f, Space space, Index dimension) : f_(std::move(f)), space_(std::move(space)) {
+        if constexpr (!LinearInY<F>) {
+            move_ = first_ = second_ = Vector::Zero(dimension);
+        }
+    }
+
+    [[nodiscard]] const F& function() const { return f_; }
+    [[nodiscard]] const Space& space() const { return space_; }
+    [[nodiscard]] std::int64_t evaluations() const { return evaluations_; }
+
+    /// Computes F(x), and says whether it is finite.
+    bool evaluate(const Vector& x, Vector& out) {
+        ++evaluations_;
+        evaluate_field(f_, x, out);
+        return space_.all_finite(out);
+    }
+
+    /// Whether F is finite at the point. However often this is asked, F is computed there once.
+    bool defined(auto& point) {
+        return point.ensure_field([this](const Vector& x, Vector& out) { return evaluate(x, out); });
+    }
+
+    const Vector& field(auto& point) {
+        if (!defined(point)) {
+            throw Breakdown(Status::non_finite);
+        }
+        return point.field();
+    }
+
+    /// ∂₂f(at, y), and whether it is finite.
+    bool gradient(auto& at, const Vector& y, Vector& out) {
+        if constexpr (QuadraticInY<F, Vector>) {
+            move_ = y - at.x();
+            f_.curvature(move_, out, space_);
+            out += field(at);
+        } else {
+            ++evaluations_;
+            f_.gradient(at.x(), y, out);
+        }
+        return space_.all_finite(out);
+    }
+
+    static Scalar gradient_noise() {
+        if constexpr (requires { F::template gradient_noise<Scalar>(); }) {
+            return F::template gradient_noise<Scalar>();
+        } else {
+            return epsilon<Scalar>;
+        }
+    }
+
+    /// f(at, y).
+    Scalar value(auto& at, const Vector& y) {
+        if constexpr (LinearInY<F>) {
+            return space_.dot(field(at), y - at.x());
+        } else if constexpr (QuadraticInY<F, Vector>) {
+            gradient(at, y, first_);
+            return space_.dot(field(at) + first_, y - at.x()) / 2;
+        } else {
+            return static_cast<Scalar>(f_(at.x(), y));
+        }
+    }
+
+    /// f(w,z) − f(w,y) − f(y,z). Near a solution those three cancel, so it is computed from differences, and
+    /// is zero where only rounding is left: noise here would shrink the step for good.
+    template <class Point>
+    Scalar mismatch(Point& w, Point& y, const Point& z) {
+        const auto denoised = [&](const Vector& from_w, const Vector& from_y) {
+            const auto move = (z.x() - y.x()).array();
+            const auto [total, slopes, spread, size] =
+                space_.sums((from_w - from_y).array() * move, (from_y.array() * move).abs(),
+                            (w.x() - y.x()).cwiseAbs2(), y.x().cwiseAbs2());
+            const Scalar noise = 8 * gradient_noise();
+            return std::abs(total) <= noise * slopes || spread <= noise * noise * size ? 0 : total;
+        };
+        if constexpr (LinearInY<F>) {
+            return denoised(field(w), field(y));
+        } else if constexpr (QuadraticInY<F, Vector>) {
+            gradient(w, y.x(), first_);
+            return denoised(first_, field(y));
+        } else {
+            const Scalar plain = value(w, z.x()) - value(w, y.x()) - value(y, z.x());
+            const Scalar magnitude = space_.sum((field(y).array().abs() + 1) * (y.x().array().abs() + 1));
+            if (std::abs(plain) > std::sqrt(epsilon<Scalar>) * magnitude) {
+                return plain;
+            }
+            move_ = (y.x() + z.x()) / 2;  // the move is short, so the midpoint rule is accurate
+            return gradient(w, move_, first_) && gradient(y, move_, second_) ? denoised(first_, second_) : 0;
+        }
+    }
+
+private:
+    using Scratch = std::conditional_t<LinearInY<F>, Nothing, Vector>;
+
+    F f_;
+    Space space_;
+    Scratch move_, first_, second_;
+    std::int64_t evaluations_ = 0;
+};
+
+}  // namespace kyfan::detail

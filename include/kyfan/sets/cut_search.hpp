@@ -1,0 +1,111 @@
+#pragma once
+
+#include <kyfan/core/space.hpp>
+#include <kyfan/linalg/root.hpp>
+
+namespace kyfan::detail {
+
+/// The constraint ⟨normal, y − anchor⟩ ≤ bound, or = bound. An anchor near y keeps a small bound meaningful.
+template <class Scalar>
+struct Plane {
+    const Eigen::Ref<const VectorX<Scalar>> normal;
+    const Eigen::Ref<const VectorX<Scalar>> anchor;
+    Scalar bound;
+    bool equation = false;
+};
+
+enum class Outcome { found, no_minimum, empty };
+
+/// Adds one linear constraint to any mirror step. With its multiplier µ the answer is the base's answer for
+/// target − µ·normal, and ⟨normal, y⟩ falls as µ grows, so µ is a scalar root.
+template <class Scalar>
+class CutSearch {
+public:
+    explicit CutSearch(Index size) : centre_(size), shifted_(size) {}
+
+    /// `base(t, y, image)` returns false where it has no minimum, leaving +∞ in the entries that run off.
+    /// The search sets out from `first_multiplier`, which only an equation may choose.
+    template <class Space, class Base>
+    Outcome solve(const Space& space, Base&& base, const Plane<Scalar>& plane, In<Scalar> target, Out<Scalar> y,
+                  Out<Scalar> image, Scalar first_multiplier = 0) {
+        normal_factor_ = 1;
+        multiplier_ = first_multiplier;
+        centre_ = target - multiplier_ * plane.normal;
+        const Outcome outcome = search(space, base, plane, y, image);
+        const Scalar factor = space.max_norm(centre_) / space.max_norm(image);
+        if (outcome != Outcome::found || settled_ || !(factor > 16 && std::isfinite(factor))) {
+            return outcome;
+        }
+        // The base rounds a far target too coarsely to meet the plane. A nearer one on the same normal has the
+        // same answer.
+        normal_factor_ = factor;
+        multiplier_ /= factor;
+        centre_ = image + (centre_ - image) / factor;
+        return search(space, base, {plane.normal, plane.anchor, plane.bound, true}, y, image);
+    }
+
+    /// The normal to the cut set at the last answer. `base_normal(t, image, out)` gives that of the base.
+    template <class BaseNormal>
+    void normal(BaseNormal&& base_normal, In<Scalar> plane_normal, In<Scalar> image, Out<Scalar> out) const {
+        base_normal(shifted_, image, out);
+        out = normal_factor_ * (out + multiplier_ * plane_normal);
+    }
+
+private:
+    template <class Space, class Base>
+    Outcome search(const Space& space, Base& base, const Plane<Scalar>& plane, Out<Scalar> y, Out<Scalar> image) {
+        settled_ = true;
+        bool exists = false;
+        const auto excess_at = [&](Scalar change) {
+            shifted_ = centre_ - change * plane.normal;
+            exists = base(std::as_const(shifted_), y, image);
+            const auto size = (y.array() != plane.anchor.array()).select(y.array().abs(), Scalar(0));
+            const auto [level, magnitude] =
+                space.sums(plane.normal.array() * (y - plane.anchor).array(), plane.normal.array().abs() * size);
+            const Scalar excess = level - plane.bound;
+            return exists && std::abs(excess) <= 2 * epsilon<Scalar> * magnitude ? 0 : excess;
+        };
+        Scalar excess = excess_at(0);
+        if (!plane.equation && !(excess > 0)) {
+            return exists ? Outcome::found : Outcome::no_minimum;
+        }
+        const Scalar length = space.norm(plane.normal);
+        if (length == 0 && excess != 0) {
+            return Outcome::empty;
+        }
+        // A large µ has too few digits to place y, so the search is repeated about the target that it gives.
+        for (int pass = 0; pass < 4 && excess != 0 && !std::isnan(excess); ++pass) {
+            const Scalar side = excess > 0 ? 1 : -1;
+            const Scalar gap = side * excess;
+            const Scalar size = space.norm(centre_);
+            const Scalar guess = std::min(stiffness_ * gap / length, size > 0 ? size : infinity<Scalar>) / length;
+            const Scalar furthest = std::min((size + std::min(gap / length, 1 / epsilon<Scalar>) + 1) /
+                                                 (epsilon<Scalar> * epsilon<Scalar> * length),
+                                             std::numeric_limits<Scalar>::max() / 4);
+            const auto along_side = [&](Scalar change) {
+                excess = excess_at(side * change);
+                return std::isnan(excess) ? -infinity<Scalar> : side * excess;
+            };
+            const Scalar change = decreasing_root(along_side, gap, guess, furthest);
+            if (side * excess > 0 && change == furthest) {
+                return exists ? Outcome::empty : Outcome::no_minimum;
+            }
+            stiffness_ = pass == 0 && std::isfinite(gap) ? change * length / (gap / length) : stiffness_;
+            multiplier_ += side * change;
+            centre_ = shifted_;
+            if (exists && std::abs(excess) > gap / 2 && pass > 0) {
+                break;  // only rounding is left
+            }
+        }
+        settled_ = excess == 0;
+        return exists ? Outcome::found : Outcome::no_minimum;
+    }
+
+    VectorX<Scalar> centre_, shifted_;
+    Scalar multiplier_ = 0;
+    Scalar normal_factor_ = 1;
+    bool settled_ = true;
+    Scalar stiffness_ = 1;  // the last multiplier, over what it would be on the whole Euclidean space
+};
+
+}  // namespace kyfan::detail
