@@ -7,3 +7,5 @@ function(kyfan_add_benchmark name)
 endfunction()
 
 kyfan_add_benchmark(complementarity)
+kyfan_add_benchmark(projections)
+kyfan_add_benchmark(methods)

@@ -32,7 +32,7 @@ void add(const std::string& work, const std::string& contender, Data data, Run r
                                  [=](benchmark::State& state) {
                                      const auto& input = data();
                                      std::optional<decltype(run(input))> answer;
-                                     for (auto _ : state) {
+                                     for ([[maybe_unused]] auto _ : state) {
                                          answer.emplace(run(input));
                                          benchmark::DoNotOptimize(answer);
                                      }

@@ -9,3 +9,5 @@ endfunction()
 kyfan_add_example(market)
 kyfan_add_example(affine affine_parts/dense_box.cpp affine_parts/sparse_box.cpp affine_parts/polyhedron.cpp
   affine_parts/named_methods.cpp)
+kyfan_add_example(papers papers_parts/oyewole.cpp papers_parts/zeghad.cpp papers_parts/ngamkhum.cpp
+  papers_parts/banach.cpp)

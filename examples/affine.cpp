@@ -26,15 +26,17 @@ struct Arguments {
     std::string out;
 
     void declare(CLI::App& app) {
-        std::vector<std::string> methods = example::method_names();
-        methods.insert(methods.begin(), method);
+        std::vector<std::string> methods{method};
+        for (const auto& named : example::named_methods()) {
+            methods.push_back(named.first);
+        }
         app.add_option("M", matrix, "The square matrix, in Matrix Market format")->required();
         app.add_option("q", offset, "The vector")->required();
         app.add_option("--lower", lower, "Lower bounds on x: a number or a file")->capture_default_str();
         app.add_option("--upper", upper, "Upper bounds on x: a number or a file")->capture_default_str();
         app.add_option("--constraints", constraints, "Three files A, l and u, for l <= Ax <= u")->expected(3);
         app.add_option("--method", method, "A published method, or the library's choice")
-            ->check(CLI::IsMember(methods))
+            ->transform(CLI::IsMember(methods, CLI::ignore_case))
             ->capture_default_str();
         app.add_option("--tolerance", tolerance, "A bound on the residual; without one, x is found to about 1e-8");
         app.add_option("--time-limit", time_limit, "In seconds");
@@ -104,8 +106,13 @@ example::Result solve(const Matrix& matrix, const Arguments& arguments) {
         const auto field = [f = kyfan::affine(matrix, offset)](const VectorXd& x, VectorXd& out) {
             f.field(x, out);
         };
-        return example::solve_by(arguments.method, field, read_polyhedron(arguments.constraints, box),
-                                 arguments.options());
+        // ‖M‖² is at most the product of the largest column sum and the largest row sum.
+        const double lipschitz =
+            std::sqrt((matrix.cwiseAbs() * VectorXd::Ones(n)).template lpNorm<Eigen::Infinity>() *
+                      (matrix.cwiseAbs().transpose() * VectorXd::Ones(n)).template lpNorm<Eigen::Infinity>());
+        return example::named_methods().at(arguments.method)({field, read_polyhedron(arguments.constraints, box),
+                                                              box.lower(), lipschitz > 0 ? lipschitz : 1,
+                                                              arguments.options()});
     }
     if (arguments.constraints.empty()) {
         return example::solve(matrix, offset, box, arguments.options());

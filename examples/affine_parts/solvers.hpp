@@ -7,9 +7,8 @@
 #include <kyfan/core/result.hpp>
 #include <kyfan/sets/box.hpp>
 #include <kyfan/sets/polyhedron.hpp>
+#include <map>
 #include <string>
-#include <variant>
-#include <vector>
 
 namespace example {
 
@@ -31,12 +30,15 @@ inline Result solve(const MatrixXd& matrix, const VectorXd& offset, const Polyhe
     return solve(SparseMatrix(matrix.sparseView()), offset, set, options);
 }
 
-using Field = std::function<void(const VectorXd&, VectorXd&)>;
+/// A problem for the named methods. A box is passed as a polyhedron here, which halves the code to compile.
+struct PlainProblem {
+    std::function<void(const VectorXd&, VectorXd&)> field;
+    Polyhedron set;
+    VectorXd lower;
+    double lipschitz;
+    kyfan::Options options;
+};
 
-std::vector<std::string> method_names();
-
-/// A box is passed as a polyhedron here, which halves the code to compile.
-Result solve_by(const std::string& method, const Field& field, const Polyhedron& set,
-                const kyfan::Options& options);
+const std::map<std::string, std::function<Result(const PlainProblem&)>>& named_methods();
 
 }  // namespace example

@@ -22,3 +22,14 @@ kyfan_test_example("affine out of time" 1 "status: time_limit" affine M.mtx q.mt
 kyfan_test_example("affine with sizes that disagree" 2 "l.mtx: the size is 1" affine M.mtx l.mtx)
 kyfan_test_example("affine with a missing file" 2 "absent.mtx: cannot open" affine absent.mtx q.mtx)
 kyfan_test_example("affine with an unknown method" 2 "--method" affine M.mtx q.mtx --method magic)
+
+foreach(method adaptive-golden-ratio anchored-extragradient armijo bregman-extragradient censor-gibali-reich dadashi
+    enhanced forward-reflected-backward golden-ratio halpern-hybrid hieu improved-inertial inertial-popov
+    inertial-subgradient ishikawa iusem korpelevich mann-hybrid projected-gradient proximal-point proximal-popov
+    reflected-gradient rehman subgradient-extragradient takahashi-toyoda tseng viscosity wairojjana)
+  kyfan_test_example("affine by ${method}" 0 "x: (3|3.00[0-9]*|2.99[0-9]*) -(2|2.00[0-9]*|1.99[0-9]*)\n"
+    affine M.mtx q.mtx --lower -5 --method ${method} --tolerance 2e-3)
+endforeach()
+
+kyfan_test_example("the papers" 0 "KLD, n = 60 +outside_domain.*banach-4.3.*status: converged"
+  papers --out ${CMAKE_CURRENT_BINARY_DIR}/papers)

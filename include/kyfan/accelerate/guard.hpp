@@ -38,7 +38,7 @@ public:
 
     void advance(Problem& problem) {
         if (step_ == 0) {
-            step_ = problem.measure_step(x_, predictor_);
+            step_ = problem.measure_inverse_slope(x_, predictor_) / 2;
         }
         step_ = std::min(step_, longest_step(problem));
         double strain = 0;  // the step times the slope of F, which must stay below 1

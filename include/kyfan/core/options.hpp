@@ -16,6 +16,8 @@ struct Options {
     std::chrono::duration<double> time_limit{detail::infinity<double>};
     /// Admits parameters that lie outside the method's convergence theorem, to reproduce a paper.
     bool allow_unproven = false;
+    /// Also returns the step-weighted average of the predictors, which the 1/k bounds on the gap are about.
+    bool keep_average = false;
 };
 
 namespace detail {

@@ -10,13 +10,18 @@ namespace kyfan {
 template <RealVector Vector>
 struct Progress {
     std::int64_t iteration;
-    const Vector& x;        ///< The method's current point of C.
-    const Vector& iterate;  ///< Its raw x_k, which may lie outside C.
-    typename Vector::Scalar residual;
+    const Vector& x;                   ///< The method's current point of C.
+    const Vector& iterate;             ///< Its raw x_k, which may lie outside C.
+    typename Vector::Scalar residual;  ///< Of x.
     double step;
     std::int64_t evaluations;
     std::int64_t projections;
     double seconds;
+    double move;           ///< ‖x_k − x_{k−1}‖; infinite at the start.
+    double previous_norm;  ///< ‖x_{k−1}‖.
+    /// What the method's source stops on: ‖y − w‖ with a predictor y, √(‖x⁺ − w‖² + ‖y − x‖²) for Popov, else the
+    /// move.
+    double prediction;
 };
 
 enum class Action { proceed, stop };

@@ -29,6 +29,7 @@ struct Result {
     ConvergenceTest test;
     /// On a polyhedron, y with F(x) + Aᵀy = 0, positive on an active upper bound. Otherwise empty.
     detail::VectorX<Scalar> multipliers;
+    detail::VectorX<Scalar> average;  ///< Empty unless `Options::keep_average` is set.
     std::int64_t iterations = 0;
     std::int64_t evaluations = 0;  ///< Of F, those of the convergence test included.
     std::int64_t projections = 0;  ///< On C, those of the convergence test included.

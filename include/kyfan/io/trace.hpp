@@ -28,12 +28,19 @@ public:
 
     [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
 
+    static constexpr std::string_view csv_headings = "iteration,evaluations,projections,seconds,step,residual";
+
     void write_csv(std::ostream& out) const {
+        out << csv_headings << '\n';
+        write_csv_rows(out, "");
+    }
+
+    void write_csv_rows(std::ostream& out, std::string_view prefix) const {
         using detail::to_text;
-        out << "iteration,evaluations,projections,seconds,step,residual\n";
         for (const Row& row : rows_) {
-            out << to_text(row.iteration) << ',' << to_text(row.evaluations) << ',' << to_text(row.projections)
-                << ',' << to_text(row.seconds) << ',' << to_text(row.step) << ',' << to_text(row.residual) << '\n';
+            out << prefix << to_text(row.iteration) << ',' << to_text(row.evaluations) << ','
+                << to_text(row.projections) << ',' << to_text(row.seconds) << ',' << to_text(row.step) << ','
+                << to_text(row.residual) << '\n';
         }
     }
 

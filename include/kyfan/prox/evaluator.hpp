@@ -33,6 +33,8 @@ public:
     [[nodiscard]] const Space& space() const { return space_; }
     [[nodiscard]] std::int64_t evaluations() const { return evaluations_; }
 
+    void count_evaluations(std::int64_t count) { evaluations_ += count; }
+
     /// Computes F(x), and says whether it is finite.
     bool evaluate(const Vector& x, Vector& out) {
         ++evaluations_;

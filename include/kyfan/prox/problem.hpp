@@ -57,6 +57,21 @@ public:
     [[nodiscard]] std::int64_t projections() const { return projections_; }
     void count_projection() { ++projections_; }
 
+    /// Adds the work of an inner solve.
+    void count_work(std::int64_t evaluations, std::int64_t projections) {
+        this->count_evaluations(evaluations);
+        projections_ += projections;
+    }
+
+    /// g(to) − g(from).
+    [[nodiscard]] Scalar penalty_change(const Vector& from, const Vector& to) const {
+        if constexpr (penalised) {
+            return static_cast<Scalar>(penalty_function_.value(to) - penalty_function_.value(from));
+        } else {
+            return 0;
+        }
+    }
+
     /// Puts the point at x, which need not lie in C. False outside the domain of φ.
     template <class Position>
     bool place(const Position& x, Point& out) {
@@ -171,8 +186,8 @@ public:
         return geometry_.distance(to.x(), to.image(), from.x(), from.image());
     }
 
-    /// A step near 1/L in the units of F and φ, from one short move. `spare` is overwritten.
-    double measure_step(Point& at, Point& spare) {
+    /// An estimate of 1/L in the units of F and φ, from one short move. `spare` is overwritten.
+    double measure_inverse_slope(Point& at, Point& spare) {
         const auto& space = this->space();
         const Scalar force = space.max_norm(this->field(at));
         if (force <= tiniest<Scalar>) {
@@ -183,7 +198,9 @@ public:
             const Scalar change = space.norm(spare.field() - at.field());
             const Scalar move = space.norm(spare.image() - at.image());
             if (move > 0 && change > 64 * this->gradient_noise() * space.norm(at.field())) {
-                return static_cast<double>(move / change / 2);
+                // Towards the far side of a domain with an edge, the slope grows too fast for a long step to be
+                // trusted.
+                return static_cast<double>(std::min(move / change, Geometry::has_edge ? across : infinity<Scalar>));
             }
         }
         return static_cast<double>(across);  // no slope to be seen: cross a distance like that of x itself

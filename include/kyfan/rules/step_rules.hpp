@@ -8,10 +8,12 @@ namespace kyfan {
 
 /// What one iteration from w, through the predictor y, to the corrector z has learnt about f.
 struct StepProbe {
-    std::int64_t iteration;     ///< k, from 1.
-    double mismatch;            ///< M = f(w,z) − f(w,y) − f(y,z).
-    double predictor_distance;  ///< D(y,w).
-    double corrector_distance;  ///< D(z,y).
+    std::int64_t iteration;       ///< k, from 1.
+    double mismatch;              ///< M = f(w,z) − f(w,y) − f(y,z).
+    double predictor_distance;    ///< D(y,w).
+    double corrector_distance;    ///< D(z,y).
+    double value = 0;             ///< f(y,z).
+    double corrector_weight = 1;  ///< b.
 };
 
 /// A step-size policy. `initial()` is λ₁, or no value to have it measured; `next(λ_k, probe)` is λ_{k+1}.
@@ -30,11 +32,12 @@ inline double largest_safe_step(double safety, const StepProbe& probe, double ca
 
 }  // namespace detail
 
-/// λ_k = step. The extragradient method needs step < 1/L, with L the Lipschitz constant of F.
+/// λ_k = step. The extragradient method needs step < 1/L, with L the Lipschitz constant of F. With no value,
+/// the step is measured at the start.
 struct FixedStep {
-    double step = 0;
+    std::optional<double> step = std::nullopt;
 
-    [[nodiscard]] double initial() const { return step; }
+    [[nodiscard]] std::optional<double> initial() const { return step; }
     [[nodiscard]] static double next(double current, const StepProbe& /*probe*/) { return current; }
 };
 
@@ -75,8 +78,35 @@ struct NonmonotoneStep {
         theorem.require(safety < 1, "NonmonotoneStep::safety", safety, "in (0, 1)");
         theorem.require(growth.is_constant() ? growth(1) == 1 : growth(1) >= 1, "NonmonotoneStep::growth",
                         growth(1), "at least 1, with a finite sum of the excess");
-        theorem.require(!increment.is_constant() || increment(1) == 0, "NonmonotoneStep::increment", increment(1),
-                        "a sequence with a finite sum");
+        theorem.require_vanishing("NonmonotoneStep::increment", increment);
+    }
+};
+
+/// λ_{k+1} = b·f(y,z)/(f(w,z) − f(w,y) − c₁‖w − y‖² − c₂‖z − y‖² + 1), kept between a floor and a cap, under SED.
+/// c₁ and c₂ are the constants of f(w,z) − f(w,y) − f(y,z) ≤ c₁‖w − y‖² + c₂‖z − y‖²; for a variational
+/// inequality both are L/2. The printed rule has no floor, and its step collapses.
+struct RatioStep {
+    double first_constant = 0;                                                    ///< c₁.
+    double second_constant = first_constant;                                      ///< c₂.
+    double cap = 0.8 / std::max({1.0, 2 * first_constant, 2 * second_constant});  ///< Also λ₁.
+    double floor = cap / 2;
+
+    [[nodiscard]] double initial() const { return cap; }
+
+    [[nodiscard]] double next(double /*step*/, const StepProbe& probe) const {
+        const double bound =
+            2 * (first_constant * probe.predictor_distance + second_constant * probe.corrector_distance);
+        const double ratio = probe.corrector_weight * probe.value / (probe.mismatch + probe.value - bound + 1);
+        return ratio > floor ? std::min(ratio, cap) : floor;
+    }
+
+    void validate(const detail::Theorem& theorem) const {
+        detail::require_positive("RatioStep::first_constant", first_constant);
+        detail::require_positive("RatioStep::second_constant", second_constant);
+        detail::require(floor >= 0 && floor <= cap, "RatioStep::floor", floor, "between 0 and the cap");
+        theorem.require(floor > 0, "RatioStep::floor", floor, "positive");
+        theorem.require(cap * std::max({1.0, 2 * first_constant, 2 * second_constant}) <= 1, "RatioStep::cap", cap,
+                        "at most 1, 1/(2 first_constant) and 1/(2 second_constant)");
     }
 };
 

@@ -7,11 +7,6 @@
 namespace kyfan {
 namespace detail {
 
-/// Stands in for a part that does not apply to a problem.
-struct Absent {
-    explicit Absent(const auto& /*problem*/) {}
-};
-
 /// The guard takes a few safe steps; then an accelerator sets out from its point, and goes on while it
 /// makes progress. The guard moves to the accelerator's best point only if that is better, and below a
 /// bound that tends to zero. So either the residual tends to zero through such moves, or they end and the
@@ -131,8 +126,8 @@ private:
     Guard<Problem> guard_;
     Excursion<Problem> trip_;
     Mixing<Problem> mixing_;
-    std::conditional_t<on_box, Equilibration<Problem>, Absent> equilibration_;
-    std::conditional_t<has_newton, BoxNewton<Problem>, Absent> newton_;
+    Maybe<on_box, Equilibration<Problem>> equilibration_;
+    Maybe<has_newton, BoxNewton<Problem>> newton_;
 
     Phase phase_ = Phase::guard;
     bool going_well_ = true;
@@ -159,6 +154,8 @@ struct Automatic : detail::MethodDefaults {
     static void step(auto& problem, auto& state, std::int64_t k) { state.advance(problem, k); }
     static auto& iterate(auto& state) { return state.point(); }
     static auto& candidate(auto& state) { return state.point(); }
+    static auto& averaged(auto& state) { return state.point(); }
+    static double prediction(const auto& /*state*/) { return detail::infinity<double>; }
     static double step_size(const auto& state) { return state.step(); }
     static std::string_view name(const auto& state) { return state.name(); }
 };

@@ -25,17 +25,20 @@ public:
         measured_residual_ = infinity<Scalar>;
     }
 
-    /// ‖x − P_C(x − F(x))‖∞. One that would pass is checked again with F in higher precision, where the
+    /// ‖x − P_C(x − F(x))‖∞, or the displacement ‖x − Tx‖∞ if that is larger.
+    /// One that would pass is checked again with F in higher precision, where the
     /// bifunction offers that, so that rounding cannot fake it.
-    Scalar residual(Problem& problem, Point& point) {
+    Scalar residual(Problem& problem, Point& point, Scalar displacement) {
+        displacement_ = displacement;
         const Scalar plain = residual_.measure(problem, point.x(), problem.field(point));
         if constexpr (can_refine) {
             const double bound = absolute_ ? tolerance_ : 0;
             if (plain <= bound && problem.function().refine_field(point.x(), bound, wide_field_)) {
-                return residual_.measure(problem, point.x(), wide_field_.template cast<Scalar>());
+                return std::max(displacement,
+                                residual_.measure(problem, point.x(), wide_field_.template cast<Scalar>()));
             }
         }
-        return plain;
+        return std::max(displacement, plain);
     }
 
     /// The test for a point with this residual. The scaled residual costs a few evaluations, so unless
@@ -46,7 +49,8 @@ public:
         }
         Scalar value = measured_value_ * (residual / measured_residual_);
         if (thorough || !(value > tolerance_) || residual < measured_residual_ / 10'000) {
-            value = measured_value_ = scaled_.measure(problem, point.x(), point.field()).forward;
+            value = measured_value_ = std::max(scaled_.measure(problem, point.x(), point.field()).forward,
+                                               relative(problem, point, displacement_));
             measured_residual_ = residual;
         }
         return {true, static_cast<double>(value), tolerance_};
@@ -56,8 +60,10 @@ public:
     [[nodiscard]] const Vector& residual_vector() const { return residual_.vector(); }
 
     /// How near the point is to the limit of its scalar type, in units of epsilon.
-    Scalar distance_from_rounding(Problem& problem, const Point& point) {
-        return scaled_.measure(problem, point.x(), point.field()).backward / epsilon<Scalar>;
+    Scalar distance_from_rounding(Problem& problem, const Point& point, Scalar displacement) {
+        return std::max(scaled_.measure(problem, point.x(), point.field()).backward,
+                        relative(problem, point, displacement)) /
+               epsilon<Scalar>;
     }
 
     /// Those of the point that was tested last.
@@ -72,6 +78,10 @@ public:
     }
 
 private:
+    static Scalar relative(const Problem& problem, const Point& point, Scalar length) {
+        return length > 0 ? length / std::max(Scalar(1), problem.space().max_norm(point.x())) : 0;
+    }
+
     Residual<Problem> residual_;
     ScaledResidual<Problem> scaled_;
     [[no_unique_address]] std::conditional_t<can_refine, WideVector, Nothing> wide_field_{};
@@ -79,6 +89,7 @@ private:
     double tolerance_ = 0;
     Scalar measured_residual_ = 0;
     Scalar measured_value_ = 0;
+    Scalar displacement_ = 0;
 };
 
 inline bool passes(const ConvergenceTest& test) { return test.value <= test.tolerance; }

@@ -22,8 +22,15 @@ public:
         }
     }
 
-    /// Forgets the points seen so far.
-    void reset() { best_residual_ = first_residual_ = infinity<Scalar>; }
+    /// What the driver knows about the point that it asks to have checked.
+    struct Occasion {
+        std::int64_t iteration;
+        int longest_gap;
+        Scalar displacement;  ///< ‖x − Tx‖∞.
+        bool last;            ///< The run ends here in any case, so the test is made in full.
+        bool anchored;        ///< The latest point is the best, whatever its residual.
+        bool may_end;
+    };
 
     void begin(const Options& options, std::int64_t iteration) {
         judge_.begin(options);
@@ -35,26 +42,27 @@ public:
     [[nodiscard]] bool due(std::int64_t iteration) const { return iteration >= next_check_; }
     [[nodiscard]] Judge<Problem>& judge() { return judge_; }
 
-    /// Tests the point, and returns the status if the run should end. `last` asks for the full test.
-    std::optional<Status> check(Problem& problem, Point& point, std::int64_t iteration, int longest_gap,
-                                bool last) {
+    /// Tests the point, and returns the status if the run should end.
+    std::optional<Status> check(Problem& problem, Point& point, const Occasion& occasion) {
+        const auto [iteration, longest_gap, displacement, last, anchored, may_end] = occasion;
         if (!problem.space().all_finite(point.x())) {
             return Status::diverged;
         }
-        residual_ = judge_.residual(problem, point);
+        residual_ = judge_.residual(problem, point, displacement);
         if (std::isinf(first_residual_)) {
             first_residual_ = residual_;
             first_size_ = std::max({Scalar(1), problem.space().max_norm(point.x()), residual_});
         }
-        const bool window_closes = iteration >= window_end_;
+        const bool window_closes = may_end && iteration >= window_end_;
         const bool idle =
             window_closes && !(std::min(best_residual_, residual_) < Scalar(0.999) * window_residual_);
         const ConvergenceTest previous = std::exchange(test_, judge_.test(problem, point, residual_, last || idle));
-        if (residual_ < best_residual_ || passes(test_)) {
+        if (residual_ < best_residual_ || passes(test_) || anchored) {
             best_ = point;
+            best_displacement_ = displacement;
             best_residual_ = residual_;
         }
-        if (passes(test_)) {
+        if (passes(test_) && (may_end || last)) {
             return Status::converged;
         }
         if (has_run_away(problem, point.x()) && residual_ > std::min(first_residual_, 16 * best_residual_) / 2) {
@@ -63,7 +71,7 @@ public:
         if (presses_on_edge(problem, point.x(), last, idle)) {
             return Status::outside_domain;
         }
-        schedule(iteration, longest_gap, previous);
+        schedule(iteration, longest_gap, may_end ? previous : test_);
         const auto travel = (point.x() - window_start_).array().abs();
         still_ = still_ && problem.space().max(travel - 8 * epsilon<Scalar> * point.x().array().abs()) <= 0;
         return window_closes ? close_window(problem, point.x(), iteration, idle) : std::nullopt;
@@ -79,8 +87,13 @@ public:
             return false;
         }
         if (result.status != Status::converged) {
-            residual_ = judge_.residual(problem, best_);
+            residual_ = judge_.residual(problem, best_, best_displacement_);
             test_ = judge_.test(problem, best_, residual_, true);
+        }
+        if (result.status == Status::stalled &&
+            judge_.distance_from_rounding(problem, best_, best_displacement_) <= 64) {
+            result.status = Status::precision_limit;  // an inner step has failed on rounding error alone
+            result.message = describe(result.status).advice;
         }
         result.x = best_.x();
         result.residual = residual_;
@@ -124,7 +137,7 @@ private:
         if (idle) {
             const auto& space = problem.space();
             const bool jitters = space.max_norm(x - window_start_) <= 1024 * epsilon<Scalar> * space.max_norm(x);
-            const Scalar distance = judge_.distance_from_rounding(problem, best_);
+            const Scalar distance = judge_.distance_from_rounding(problem, best_, best_displacement_);
             if (distance <= ((still_ || idle_windows_ >= 4) ? 1024 : 64) && (jitters || idle_windows_ >= 4)) {
                 return Status::precision_limit;
             }
@@ -149,6 +162,7 @@ private:
     Scalar first_residual_ = infinity<Scalar>;
     Scalar window_residual_ = infinity<Scalar>;
     Scalar first_size_ = 1;
+    Scalar best_displacement_ = 0;
     std::int64_t last_check_ = 0;
     std::int64_t next_check_ = 0;
     std::int64_t window_end_ = 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kyfan/bifunctions/variational.hpp>
 #include <kyfan/solve/solver.hpp>
 
 namespace kyfan {
@@ -56,4 +57,25 @@ Result<detail::DefaultVector<F, Set>> solve(const F& f, const Set& C, const Algo
     return solve(f, C, detail::origin<F>(C), method, options, more...);
 }
 
+/// A fixed point of a map alone, by `Mann`, `Ishikawa` or `Halpern`. The residual is ‖x − Tx‖∞.
+template <RealVector Start, Method Algorithm, class... SpaceAndObserver>
+Result<detail::PlainVector<Start>> fixed_point(const Algorithm& method, const Start& x0,
+                                               const Options& options = {}, SpaceAndObserver&&... more) {
+    const auto nothing = variational(
+        [](const detail::PlainVector<Start>& /*x*/, detail::PlainVector<Start>& out) { out.setZero(); });
+    return solve(nothing, whole_space<typename Start::Scalar>(x0.rows()), x0, method, options, more...);
+}
+
+namespace detail {
+
+/// Handed to the parts that need an inner solve.
+struct PlainSolver {
+    template <class F, class Set, class Vector, class Space>
+    Result<Vector> operator()(const F& f, const Set& set, const Vector& x0, const Options& options,
+                              const Space& space) const {
+        return solve(f, set, x0, Automatic{}, options, space);
+    }
+};
+
+}  // namespace detail
 }  // namespace kyfan

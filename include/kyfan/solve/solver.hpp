@@ -13,20 +13,39 @@ struct NoObserver {
     void operator()(const auto& /*progress*/) const {}
 };
 
+template <class F, class Set, class Vector>
+constexpr bool check_parts() {
+    static_assert(Bifunction<F, Vector>,
+                  "kyfan: f is not a Bifunction for the type of x0. It needs f(x, y) and f.gradient(x, y, out); "
+                  "wrap a function F with kyfan::variational(F), and give f and x0 the same scalar type");
+    static_assert(FeasibleSet<Set, Vector>,
+                  "kyfan: C is not a FeasibleSet. It needs dimension(), and project(x) or project(x, out)");
+    return true;
+}
+
+template <class Vector, class F, class Set, class Space, class Start>
+Vector checked_start(std::string_view name, const F& f, const Set& set, const Space& space, const Start& start) {
+    static_assert(check_parts<F, Set, Vector>());
+    const auto dimension = static_cast<Index>(set.dimension());
+    require_size(name, start.rows(), "the dimension of C", dimension);
+    if constexpr (requires { f.dimension(); }) {
+        require_size("f", static_cast<Index>(f.dimension()), "the dimension of C", dimension);
+    }
+    space.require_dimension(dimension);
+    return finite_copy(name, start);
+}
+
 }  // namespace detail
 
 /// One solve, to be stepped by hand or run to its end. It is a value: a copy carries on with the same bits.
 template <class F, class Set, RealVector Vector, Method Algorithm = Automatic,
           InnerProductSpace Space = EuclideanSpace>
 class Solver {
-    static_assert(Bifunction<F, Vector>,
-                  "kyfan: f is not a Bifunction for the type of x0. It needs f(x, y) and f.gradient(x, y, out); "
-                  "wrap a function F with kyfan::variational(F), and give f and x0 the same scalar type");
-    static_assert(FeasibleSet<Set, Vector>,
-                  "kyfan: C is not a FeasibleSet. It needs dimension(), and project(x) or project(x, out)");
+    static_assert(detail::check_parts<F, Set, Vector>());
 
     using Phi = std::remove_cvref_t<decltype(std::declval<const Algorithm&>().geometry())>;
     using Problem = detail::Problem<F, Set, Phi, Space, Vector>;
+    using Scalar = typename Vector::Scalar;
     using Point = typename Problem::Point;
     using State =
         decltype(std::declval<const Algorithm&>().start(std::declval<Problem&>(), std::declval<Point&>()));
@@ -38,7 +57,7 @@ public:
            const Space& space = {})
         : method_(std::move(method)),
           options_(detail::checked(options)),
-          x0_(checked_start(f, C, space, x0)),
+          x0_(detail::checked_start<Vector>("x0", f, C, space, x0)),
           problem_(f, std::move(C), method_.geometry(), space),
           monitor_(problem_) {
         method_.validate(detail::Theorem(!options.allow_unproven));
@@ -79,23 +98,30 @@ public:
     }
 
 private:
-    template <class Start>
-    static Vector checked_start(const F& f, const Set& set, const Space& space, const Start& x0) {
-        const auto dimension = static_cast<Index>(set.dimension());
-        detail::require_size("x0", x0.rows(), "the dimension of C", dimension);
-        if constexpr (requires { f.dimension(); }) {
-            detail::require_size("f", static_cast<Index>(f.dimension()), "the dimension of C", dimension);
-        }
-        space.require_dimension(dimension);
-        return detail::finite_copy("x0", x0);
-    }
-
     // NOLINTNEXTLINE(bugprone-unchecked-optional-access): without a state there is a breakdown, and no work is done
     State& state() { return *state_; }
 
     void advance() {
+        const double step = step_size();
         method_.step(problem_, state(), iterations_ + 1);
         ++iterations_;
+        if (options_.keep_average) {
+            total_step_ += step;
+            if (average_.size() == 0) {
+                average_ = x0_;
+            }
+            average_ += static_cast<Scalar>(total_step_ > 0 ? step / total_step_ : 1) *
+                        (method_.averaged(state()).x() - average_);
+        }
+    }
+
+    /// An anchored method goes on until next to no weight is left on its start.
+    bool may_end() {
+        if constexpr (Algorithm::anchored) {
+            return state().start_weight < 1e-3;
+        } else {
+            return true;
+        }
     }
 
     /// Does the work unless the solve has broken down, and records a breakdown if it does now.
@@ -117,15 +143,17 @@ private:
     Status iterate_to_ending(Watch& observer) {
         const Clock::time_point started = Clock::now();
         monitor_.begin(options_, iterations_);
+        detail::Maybe<!std::same_as<std::remove_const_t<Watch>, detail::NoObserver>, Vector> previous(iterate());
         for (std::int64_t taken = 0;; ++taken) {
             std::optional<Status> interruption = limit_reached(taken, started);
-            if (asks_to_stop(observer, started)) {
+            if (asks_to_stop(observer, started, previous, taken > 0)) {
                 interruption = Status::stopped;
             }
             if (interruption || monitor_.due(iterations_)) {
-                const std::optional<Status> ending =
-                    monitor_.check(problem_, method_.candidate(state()), iterations_, Algorithm::longest_check_gap,
-                                   interruption.has_value());
+                const std::optional<Status> ending = monitor_.check(
+                    problem_, method_.candidate(state()),
+                    {iterations_, Algorithm::longest_check_gap, method_.displacement(problem_, state()),
+                     interruption.has_value(), Algorithm::anchored, may_end()});
                 if (ending || interruption) {
                     return ending ? *ending : *interruption;
                 }
@@ -145,17 +173,30 @@ private:
     }
 
     template <class Watch>
-    bool asks_to_stop(Watch& observer, Clock::time_point started) {
+    bool asks_to_stop(Watch& observer, Clock::time_point started, auto& previous, bool has_moved) {
         if constexpr (std::same_as<std::remove_const_t<Watch>, detail::NoObserver>) {
             return false;
         } else {
             Point& point = method_.candidate(state());
-            const auto residual = monitor_.judge().residual(problem_, point);
-            const Progress<Vector> progress{
-                iterations_,   point.x(),
-                iterate(),     residual,
-                step_size(),   evaluations(),
-                projections(), std::chrono::duration<double>(Clock::now() - started).count()};
+            Scalar residual = std::numeric_limits<Scalar>::quiet_NaN();
+            if constexpr (!requires { requires !Watch::reads_residual; }) {
+                residual = monitor_.judge().residual(problem_, point, method_.displacement(problem_, state()));
+            }
+            const double move = has_moved ? static_cast<double>(problem_.space().norm(iterate() - previous))
+                                          : detail::infinity<double>;
+            const double prediction = method_.prediction(state());
+            const Progress<Vector> progress{iterations_,
+                                            point.x(),
+                                            iterate(),
+                                            residual,
+                                            step_size(),
+                                            evaluations(),
+                                            projections(),
+                                            std::chrono::duration<double>(Clock::now() - started).count(),
+                                            move,
+                                            static_cast<double>(problem_.space().norm(previous)),
+                                            has_moved && std::isfinite(prediction) ? prediction : move};
+            previous = iterate();
             if constexpr (std::is_void_v<decltype(observer(progress))>) {
                 observer(progress);
                 return false;
@@ -171,6 +212,9 @@ private:
     void report(Result<Vector>& result) {
         result.status = breakdown_ ? breakdown_->status() : result.status;
         result.message = breakdown_ ? breakdown_->advice() : detail::describe(result.status).advice;
+        if (Algorithm::anchored && result.status == Status::iteration_limit) {
+            result.message = "An anchored method gains only as 1/k: loosen the tolerance, or use solve_nearest.";
+        }
         bool measured = false;
         try {
             measured = monitor_.report(problem_, result);
@@ -182,6 +226,7 @@ private:
             result.x = x0_;
         }
         result.method = state_ ? method_.name(*state_) : "none";
+        result.average = average_;
         result.iterations = iterations_;
         result.evaluations = evaluations();
         result.projections = projections();
@@ -195,6 +240,8 @@ private:
     std::optional<State> state_;  // empty if not even the first point could be found
     std::optional<detail::Breakdown> breakdown_;
     std::int64_t iterations_ = 0;
+    detail::VectorX<Scalar> average_;
+    double total_step_ = 0;
 };
 
 template <class F, class Set, RealVector Start, Method Algorithm = Automatic,

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdio>
+#include <cstdlib>
+#include <filesystem>
+#include <iostream>
+#include <stdexcept>
+#include <string>
+
+namespace example {
+
+/// A string as gnuplot reads it.
+inline std::string gnuplot_string(const std::string& text) {
+    std::string quoted = "'";
+    for (const char letter : text) {
+        quoted += letter == '\'' ? "''" : std::string(1, letter == '\n' ? ' ' : letter);
+    }
+    return quoted + "'";
+}
+
+/// Draws the commands into a PNG file. Without gnuplot it says so once, and draws nothing.
+inline void draw(const std::filesystem::path& picture, const std::string& commands) {
+    static const bool installed = [] {
+        const bool found = std::system("gnuplot --version >/dev/null 2>&1") == 0;
+        if (!found) {
+            std::cerr << "gnuplot is not installed, so no figure is drawn\n";
+        }
+        return found;
+    }();
+    if (!installed) {
+        return;
+    }
+    const std::string script = "set terminal pngcairo size 1000,520 noenhanced font 'sans,10'\nset output " +
+                               gnuplot_string(std::filesystem::absolute(picture).string()) + "\n" + commands;
+    FILE* gnuplot = popen("gnuplot", "w");
+    if (gnuplot != nullptr) {
+        std::fputs(script.c_str(), gnuplot);
+    }
+    if (gnuplot == nullptr || pclose(gnuplot) != 0) {
+        throw std::runtime_error(picture.string() + ": gnuplot could not draw the figure");
+    }
+}
+
+}  // namespace example

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <kyfan/methods/method.hpp>
+
+namespace kyfan {
+
+/// x⁺ = mirror_C(∇φ(x) − λF(x)), for a cocoercive F, such as a strongly monotone Lipschitz one; it fails on a
+/// rotation. One evaluation and one projection an iteration. It takes a Bregman function and `FixedStep`.
+/// Without a step, λ is measured, and lowered to the least ⟨ΔF, Δx⟩/‖ΔF‖² seen.
+template <class... Policies>
+class ProjectedGradient : public detail::MethodDefaults {
+    using Phi = detail::Picked<detail::GeometryKind, SED, Policies...>;
+    static_assert((detail::OneOf<Policies, Phi, FixedStep> && ...),
+                  "kyfan: ProjectedGradient takes a Bregman function and FixedStep");
+
+public:
+    explicit ProjectedGradient(const Policies&... policies)
+        : phi_(detail::pick<detail::GeometryKind>(SED{}, policies...)),
+          step_(detail::pick_exactly(FixedStep{}, policies...)) {}
+
+    template <class Problem>
+    detail::BasicState<Problem> start(Problem& problem, const typename Problem::Point& first) const {
+        detail::BasicState<Problem> s(first);
+        s.choose_step(problem, step_.step);
+        return s;
+    }
+
+    void step(auto& problem, auto& s, std::int64_t /*k*/) const {
+        detail::gradient_step(problem, s, !step_.step);
+        std::swap(s.x, s.predictor);
+    }
+
+    [[nodiscard]] const Phi& geometry() const { return phi_; }
+    static std::string_view name(const auto& /*state*/) { return "projected gradient"; }
+    void validate(const detail::Theorem& theorem) const { detail::validate_policy(step_, theorem); }
+
+private:
+    Phi phi_;
+    FixedStep step_;
+};
+
+}  // namespace kyfan
