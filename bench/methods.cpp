@@ -1,4 +1,4 @@
-// Each first-order method beside a bare Eigen loop of it: 100 iterations on the market family at n = 1000.
+// Each first-order method beside a bare Eigen loop of it: 200 iterations on the market family at n = 1000.
 // Both sides call the same F, a plain Eigen product, and must end at the same iterate.
 
 #include <families.hpp>
@@ -12,7 +12,7 @@ using bench::VectorXd;
 using namespace kyfan;
 
 constexpr Eigen::Index n = 1000;
-constexpr int iterations = 100;
+constexpr int iterations = 200;
 constexpr double step = 0.05;
 
 void field(const VectorXd& x, VectorXd& out) {

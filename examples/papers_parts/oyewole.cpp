@@ -15,17 +15,22 @@ void run_four_functions(Experiment& experiment, const Field& field, const Set& s
                         const PopovStep& step) {
     const Index n = set.dimension();
     const VectorXd start = project(set, VectorXd(random.uniform(n, 1, 0.5, 1.5) / static_cast<double>(n)));
-    const auto run = [&](const char* name, const auto& phi) {
-        experiment.run(label(name, ", n = ", n), variational(field), set, start,
-                       InertialPopov(phi, step, ConstantInertia{1.0 / 3}), papers_rule());
+    const GQK quadratic(random.uniform(n, 1, 1, 2).col(0).asDiagonal());
+    const auto run_all = [&](const char* suffix, const StoppingRule& stop) {
+        const auto run = [&](const char* name, const auto& phi) {
+            experiment.run(label(name, ", n = ", n, suffix), variational(field), set, start,
+                           InertialPopov(phi, step, ConstantInertia{1.0 / 3}), stop);
+        };
+        run("SED", SED{});
+        run("GQK", quadratic);
+        run("KLD", KLD{});
+        run("ISD", ISD{});
     };
-    if (n == 10) {
+    if (n == 10) {  // the paper's rule stops far from the solution, so the figure shows longer runs
         experiment.run_reference(field, set, start);
+        run_all(", run on", {Measure::prediction, 1e-8});
     }
-    run("SED", SED{});
-    run("GQK", GQK(random.uniform(n, 1, 1, 2).col(0).asDiagonal()));
-    run("KLD", KLD{});
-    run("ISD", ISD{});
+    run_all("", papers_rule());
 }
 
 Experiment market_on_ball() {

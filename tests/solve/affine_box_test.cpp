@@ -48,7 +48,7 @@ TEST_CASE("solve: planted solutions of singular and skew and degenerate LCPs") {
     }
 }
 
-TEST_CASE("solve: an ill-conditioned sparse problem is finished by Newton's method") {
+TEST_CASE("solve: an ill-conditioned sparse problem takes few iterations") {
     constexpr Index n = 2000;
     Sparse matrix(n, n);
     for (Index i = 0; i < n; ++i) {
@@ -65,6 +65,41 @@ TEST_CASE("solve: an ill-conditioned sparse problem is finished by Newton's meth
     CHECK(error(result.x, parabola) < 1e-8 * parabola.maxCoeff());
 }
 
+TEST_CASE("solve: sweeps solve a matrix with a strong diagonal and give way on one without") {
+    Random random(1);
+    const auto check = [&](const auto& matrix, bool by_sweeps) {
+        const VectorXd split = random.vector(matrix.rows());
+        const auto result = solve_lcp(matrix, (-split).cwiseMax(0) - matrix * split.cwiseMax(0));
+        CAPTURE(result);
+        CHECK(result.converged());
+        CHECK(result.method.ends_with("sweeps") == by_sweeps);
+        CHECK(error(result.x, split.cwiseMax(0)) < 1e-7);
+    };
+    check(MatrixXd(random.monotone(150, 300)), true);
+    check(mesh(60, 0.1), true);
+    check(MatrixXd(random.monotone(150, 0) + MatrixXd::Identity(150, 150) / 100), false);
+    check(Sparse((random.monotone(150, 0) + MatrixXd::Identity(150, 150) / 100).sparseView()), false);
+}
+
+TEST_CASE("solve: a solver is reused on a changed offset and on a changed matrix") {
+    Random random(1);
+    Sparse matrix = mesh(40, 0);
+    const auto f = kyfan::affine(matrix, random.vector(1600));
+    kyfan::Solver solver(f, kyfan::orthant(1600), VectorXd::Zero(1600), kyfan::Automatic{}, {.tolerance = 1e-10});
+    const VectorXd first = solver.run().x;
+    solver.reset(f);
+    CHECK((solver.iterate() == first && solver.run().iterations == 0));
+
+    const VectorXd offset = random.vector(1600);
+    solver.reset(f.with_offset(offset));
+    CHECK(lcp_residual(matrix, offset, solver.run().x) <= 1.01e-10);
+    matrix = mesh(40, 1);
+    solver.reset(kyfan::affine(matrix, offset), VectorXd::Ones(1600));
+    const auto result = solver.run();
+    CHECK(lcp_residual(matrix, offset, result.x) <= 1.01e-10);
+    CHECK(result.iterations < 5);
+}
+
 TEST_CASE("solve: the public LCP collection") {
     for (const IndexRow& row : data_index("lcp")) {
         const std::string stem = data_folder("lcp") / row.at("name");
@@ -75,7 +110,7 @@ TEST_CASE("solve: the public LCP collection") {
         if (row.at("solvable") == "no") {
             CHECK_FALSE(result.converged());
             CHECK_FALSE(solve_lcp(matrix, offset).converged());
-        } else if (row.at("monotone") == "yes") {
+        } else {
             CHECK(result.converged());
             CHECK(lcp_residual(matrix, offset, result.x) <= 1e-9);
         }

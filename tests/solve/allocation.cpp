@@ -3,7 +3,7 @@
 #include <cstdlib>
 #include <kyfan/kyfan.hpp>
 #include <new>
-#include <support/helpers.hpp>
+#include <support/classics.hpp>
 
 using namespace test;
 
@@ -69,4 +69,21 @@ TEST_CASE("allocation: none in the driver and its convergence test") {
     bool converged = false;
     CHECK(allocations_in([&] { converged = solver.run().converged(); }) == 0);
     CHECK(converged);
+}
+
+TEST_CASE("allocation: none in a reused solver on the fixed-size market") {
+    using Vector = Eigen::Matrix<double, 5, 1>;
+    const Market market;
+    const Eigen::Matrix<double, 5, 5> p = market.p;
+    const Eigen::Matrix<double, 5, 5> q = market.q;
+    kyfan::Solver solver(kyfan::quadratic(p, q, Vector(market.offset)), kyfan::Box(5, -5.0, 5.0), Vector::Zero());
+    solver.run();
+    const Vector offset = 2 * market.offset;
+    kyfan::Result<Vector> result;
+    CHECK(allocations_in([&] {
+              solver.reset(kyfan::quadratic(p, q, offset));
+              result = solver.run();
+          }) == 0);
+    CHECK(result.converged());
+    CHECK(error(result.x, 2 * market.solution) < 1e-8);
 }

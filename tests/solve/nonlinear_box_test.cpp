@@ -40,6 +40,16 @@ TEST_CASE("solve: the oligopolies from every start and only where F is defined")
     }
 }
 
+TEST_CASE("solve: an oligopoly of 100000 firms in at most 150 evaluations") {
+    constexpr Index n = 100'000;
+    Random random(1);
+    const VectorXd cost = random.vector(n, 1, 10);
+    const Field field = oligopoly(1.1, 5, cost, random.vector(n, 0.7, 1.3), 1000 * n);
+    const auto result = solve_vi(field, kyfan::orthant(n), VectorXd::Constant(n, 10), {.tolerance = 1e-8});
+    CHECK(error(result.x.cwiseMin(field(result.x)), VectorXd::Zero(n)) <= 1e-8);
+    CHECK(result.evaluations <= 150);
+}
+
 TEST_CASE("solve: the transport problem given only F") {
     const Transport problem;
     for (const double start : {0.0, 1.0}) {

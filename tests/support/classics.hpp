@@ -24,6 +24,23 @@ inline VectorXd swirl(const VectorXd& x) {
 
 inline VectorXd rotation(const VectorXd& x) { return vec(x[1], -x[0]); }
 
+/// The five-point Laplacian on a square grid, with an upwind term.
+inline Sparse mesh(int side, double drift) {
+    std::vector<Eigen::Triplet<double>> entries;
+    for (int k = 0; k < side * side; ++k) {
+        entries.emplace_back(k, k, 4 + drift);
+        if (k % side > 0) {
+            entries.insert(entries.end(), {{k, k - 1, -1}, {k - 1, k, -1}});
+        }
+        if (k >= side) {
+            entries.insert(entries.end(), {{k, k - side, -1 - drift}, {k - side, k, -1}});
+        }
+    }
+    Sparse matrix(Index{side} * side, Index{side} * side);
+    matrix.setFromTriplets(entries.begin(), entries.end());
+    return matrix;
+}
+
 struct Classic {
     std::string name;
     Field field;

@@ -23,15 +23,20 @@ class BoxNewton {
     using Matrix = typename Jacobian::Matrix;
 
 public:
+    static constexpr std::string_view name = "active-set Newton";
+    static constexpr bool exact = false;  // one linear solve is not yet the answer
+
     explicit BoxNewton(const Problem& problem)
         : jacobian_(problem),
-          free_(problem.dimension()),
-          solver_(problem.dimension() <= largest_preallocated ? problem.dimension() : 0),
-          centre_(problem.point()),
-          sides_(Sides::Zero(problem.dimension())),
-          move_(problem.zero()),
+          free_(reserved(problem)),
+          solver_(reserved(problem)),
+          centre_(reserved(problem)),
+          sides_(Sides::Zero(reserved(problem))),
+          move_(centre_.x()),
           trial_(move_),
           force_(move_) {}
+
+    static bool is_working() { return false; }
 
     /// The time of one step from `at`, counted in first-order iterations.
     double cost(Problem& problem, const Point& at) {
@@ -45,9 +50,14 @@ public:
             }
             return sparse_cost_;
         } else {
-            const auto x = at.x().array();
-            const auto free = static_cast<double>(
-                (x > problem.bounds().lower().array() && x < problem.bounds().upper().array()).count());
+            if (std::isinf(Jacobian::evaluations(problem.dimension()))) {
+                return infinity<double>;
+            }
+            const auto field = at.field().array();
+            const auto& box = problem.bounds();
+            const auto held = (at.x().array() == box.lower().array() && field >= 0) ||
+                              (at.x().array() == box.upper().array() && field <= 0);
+            const double free = size - static_cast<double>(held.count());
             return Jacobian::evaluations(problem.dimension()) + free * free * free / (4 * size * (free + 60) + 1);
         }
     }
@@ -55,6 +65,7 @@ public:
     void begin(const Problem& problem, const Excursion<Problem>& trip) {
         proximity_ = std::sqrt(epsilon<Scalar>) / 64;
         idle_centres_ = 0;
+        sides_.resize(problem.dimension());
         guess_from(problem, trip.image().x());
         recentre(trip);
     }
@@ -65,20 +76,23 @@ public:
         if (!std::exchange(linearised_, true) && !jacobian_.update(problem, centre_)) {
             return false;
         }
+        ++guesses_;
         const bool solved = solve_on_guess(problem, guard);
         const Index wrong = solved ? revise_guess(problem) : 0;
         const bool visited = solved && trip.visit(problem, guard, trial_);
         const bool settled = visited && wrong == 0;
         if (visited && ((settled && model_held(problem, guard, trip)) || trip.merit() < merit_before / 16)) {
-            proximity_ = std::max(proximity_ / 16, 16 * epsilon<Scalar>);
+            proximity_ = std::max(proximity_ / (guesses_ <= 3 ? 16 : 4), 16 * epsilon<Scalar>);
             recentre(trip);
             idle_centres_ = trip.merit() < merit_before / 2 ? 0 : idle_centres_ + 1;
             return idle_centres_ < patience;
         }
         idle_guesses_ = wrong < fewest_wrong_ ? 0 : idle_guesses_ + 1;
         fewest_wrong_ = std::min(fewest_wrong_, wrong);
-        if (!visited || settled || idle_guesses_ >= 3) {
-            proximity_ = std::max(32 * proximity_, std::sqrt(proximity_) / 8);
+        // Many wrong guesses that get no fewer are hopeless, and tell how far the centre is from a solution.
+        const Scalar share_wrong = static_cast<Scalar>(wrong) / static_cast<Scalar>(sides_.size());
+        if (!visited || settled || idle_guesses_ >= (wrong > 20 ? 2 : 3)) {
+            proximity_ = std::max({4 * proximity_, std::sqrt(proximity_) / 16, wrong > 20 ? share_wrong / 8 : 0});
             guess_from(problem, centre_.x() - guard.steps().cwiseProduct(centre_.field()));
         }
         return proximity_ < 4;
@@ -87,6 +101,12 @@ public:
 private:
     using Sides = Eigen::Matrix<signed char, Vector::RowsAtCompileTime, 1>;  // −1 lower, 0 free, +1 upper
     static constexpr int patience = 8;
+
+    static Index reserved(const Problem& problem) {
+        return problem.dimension() <= largest_preallocated || Vector::SizeAtCompileTime != Eigen::Dynamic
+                   ? problem.dimension()
+                   : 0;
+    }
 
     /// Whether F at the new point is nearer to its prediction than the step is to having no effect.
     bool model_held(const Problem& problem, const Guard<Problem>& guard, const Excursion<Problem>& trip) const {
@@ -103,6 +123,7 @@ private:
 
     void recentre(const Excursion<Problem>& trip) {
         centre_ = trip.current();
+        guesses_ = 0;
         centre_merit_ = trip.merit();
         linearised_ = false;
         fewest_wrong_ = std::numeric_limits<Index>::max();
@@ -174,6 +195,7 @@ private:
     bool linearised_ = false;
     double sparse_cost_ = 0;
     Index fewest_wrong_ = 0;
+    int guesses_ = 0;
     int idle_guesses_ = 0;
     int idle_centres_ = 0;
 };

@@ -13,8 +13,11 @@ class Equilibration {
     using Scalar = typename Problem::Scalar;
 
 public:
-    explicit Equilibration(const Problem& problem)
-        : units_(problem.zero()), rows_(units_), probe_(units_), value_(units_) {}
+    explicit Equilibration(const Problem& problem) {
+        if (problem.dimension() <= 1'000'000) {  // beyond that, memory counts for more than a late allocation
+            units_ = rows_ = probe_ = value_ = problem.zero();
+        }
+    }
 
     /// Rescales the guard if the variables differ by far more than the noise of the measurement.
     void apply(Problem& problem, Guard<Problem>& guard) {
@@ -24,7 +27,8 @@ public:
         units_ = guard.steps().cwiseSqrt();
         for (int round = 0; round < rounds; ++round) {
             const Scalar length = probe_length<Scalar>() / space.max(units_.array() / x.array().abs().max(1));
-            rows_.setZero();
+            rows_.setZero(x.size());
+            value_.resize(x.size());
             for (int draw = 0; draw < probes; ++draw) {
                 probe_ = length * units_.cwiseProduct(probe_direction<Scalar>(x.size(), probes * round + draw));
                 move_within(problem.bounds(), x, probe_);

@@ -31,8 +31,19 @@ public:
         return false;
     }
 
+    /// Restarts from the guard's average, if that is the better point.
+    void try_average(Problem& problem, const Guard<Problem>& guard) {
+        if (guard.averaged_steps() >= 8 && !(visit(problem, guard, guard.average()) && merit_ == best_merit_)) {
+            current_ = best_;
+            assess(problem, guard);
+        }
+    }
+
     [[nodiscard]] Point& current() { return current_; }
     [[nodiscard]] const Point& current() const { return current_; }
+    /// The point to show the driver, which a wild trial must not lead to report divergence.
+    [[nodiscard]] Point& shown() { return merit_ <= 16 * best_merit_ ? current_ : best_; }
+    [[nodiscard]] const Point& shown() const { return merit_ <= 16 * best_merit_ ? current_ : best_; }
     [[nodiscard]] const Point& image() const { return image_; }  ///< The forward step from the current point.
     [[nodiscard]] const Point& best() const { return best_; }
     [[nodiscard]] Scalar merit() const { return merit_; }
@@ -45,8 +56,10 @@ private:
         if (!guard.descend(problem, current_, current_, image_)) {
             return false;
         }
-        merit_ = problem.space().norm((image_.x() - current_.x()).cwiseQuotient(guard.units())) /
-                 static_cast<Scalar>(guard.step());
+        // A point so large that the step rounds away has no merit on that account.
+        const auto length =
+            (image_.x() - current_.x()).array().abs() + epsilon<Scalar> * current_.x().array().abs();
+        merit_ = problem.space().norm(length / guard.units().array()) / static_cast<Scalar>(guard.step());
         if (merit_ < best_merit_) {
             best_merit_ = merit_;
             best_ = current_;

@@ -16,7 +16,11 @@ class Guard {
 
 public:
     Guard(Problem& problem, const Point& first)
-        : x_(first), predictor_(first), corrector_(first), units_(Vector::Ones(problem.dimension())) {}
+        : x_(first),
+          predictor_(first),
+          corrector_(first),
+          units_(Vector::Ones(problem.dimension())),
+          average_(first.x()) {}
 
     [[nodiscard]] Point& point() { return x_; }
     [[nodiscard]] const Point& point() const { return x_; }
@@ -36,10 +40,24 @@ public:
         return problem.descend(step_, from.x() - steps().cwiseProduct(problem.field(at)), out);
     }
 
-    void advance(Problem& problem) {
+    /// The step-weighted average of the predictors since the last restart. Where the iterates circle a solution, as
+    /// they do in a game, it is much nearer than the last of them.
+    [[nodiscard]] const Vector& average() const { return average_; }
+    [[nodiscard]] int averaged_steps() const { return averaged_steps_; }
+
+    void restart_average() {
+        total_step_ = 0;
+        averaged_steps_ = 0;
+    }
+
+    void calibrate(Problem& problem) {
         if (step_ == 0) {
             step_ = problem.measure_inverse_slope(x_, predictor_) / 2;
         }
+    }
+
+    void advance(Problem& problem) {
+        calibrate(problem);
         step_ = std::min(step_, longest_step(problem));
         double strain = 0;  // the step times the slope of F, which must stay below 1
         shorten_until(step_, [&](double& step) {
@@ -56,6 +74,9 @@ public:
             return descend(problem, x_, predictor_, corrector_) && problem.defined(corrector_);
         });
         std::swap(x_, corrector_);
+        total_step_ += step_;
+        ++averaged_steps_;
+        average_ += static_cast<Scalar>(step_ / total_step_) * (predictor_.x() - average_);
         step_ *= strain * growth > aim ? aim / strain : growth;
     }
 
@@ -72,7 +93,9 @@ private:
     }
 
     Point x_, predictor_, corrector_;
-    Vector units_;
+    Vector units_, average_;
+    double total_step_ = 0;
+    int averaged_steps_ = 0;
     double step_ = 0;  // not yet measured
 };
 

@@ -25,16 +25,25 @@ public:
     static double evaluations(Index /*size*/) { return 0; }
 
     bool update(const Problem& problem, const typename Problem::Point& /*at*/) {
-        if (std::is_reference_v<Given> || !matrix_) {
-            matrix_ = hold(problem.function().jacobian());
+        if constexpr (std::is_reference_v<Given>) {
+            matrix_ = &problem.function().jacobian();
+        } else if (std::exchange(revision_, problem.revision()) != problem.revision()) {
+            matrix_ = problem.function().jacobian();
         }
         return true;
     }
 
-    [[nodiscard]] const Matrix& matrix() const { return *matrix_; }
+    [[nodiscard]] const Matrix& matrix() const {
+        if constexpr (std::is_reference_v<Given>) {
+            return *matrix_;
+        } else {
+            return matrix_;
+        }
+    }
 
 private:
-    std::shared_ptr<const Matrix> matrix_;
+    std::conditional_t<std::is_reference_v<Given>, const Matrix*, Matrix> matrix_{};
+    int revision_ = -1;
 };
 
 template <class Problem>
@@ -71,8 +80,9 @@ public:
     using Matrix = MatrixX<Scalar>;
     static constexpr bool exact = false;
 
-    explicit DifferenceJacobian(const Problem& problem) : probe_(problem.zero()), value_(probe_) {
+    explicit DifferenceJacobian(const Problem& problem) {
         if (problem.dimension() <= largest_preallocated) {
+            probe_ = value_ = problem.zero();
             matrix_.resize(problem.dimension(), problem.dimension());
         }
     }
@@ -82,7 +92,7 @@ public:
     bool update(Problem& problem, const typename Problem::Point& at) {
         const Vector& x = at.x();
         matrix_.setZero(x.size(), x.size());
-        probe_ = x;
+        probe_ = value_ = x;
         for (Index j = 0; j < x.size(); ++j) {
             const Scalar length = 8 * std::sqrt(epsilon<Scalar>) * std::max(Scalar(1), std::abs(x[j]));
             const Scalar above = std::min(x[j] + length, problem.bounds().upper()[j]);
@@ -109,10 +119,14 @@ private:
 };
 
 template <class Problem>
+concept HasJacobian = HasConstantJacobian<typename Problem::Function> ||
+                      requires(const Problem& problem) { problem.function().jacobian(problem.zero()); };
+
+template <class Problem>
 auto make_jacobian(const Problem& problem) {
     if constexpr (HasConstantJacobian<typename Problem::Function>) {
         return ConstantJacobian<Problem>(problem);
-    } else if constexpr (requires { problem.function().jacobian(problem.zero()); }) {
+    } else if constexpr (HasJacobian<Problem>) {
         return GivenJacobian<Problem>(problem);
     } else {
         return DifferenceJacobian<Problem>(problem);

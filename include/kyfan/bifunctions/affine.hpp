@@ -21,6 +21,20 @@ public:
     [[nodiscard]] Index dimension() const { return offset_.size(); }
     [[nodiscard]] const Matrix& jacobian() const { return *matrix_; }
 
+    /// The same M with another q. M is not read again.
+    template <VectorLike<Vector> Offset>
+    [[nodiscard]] Affine with_offset(const Offset& q) const {
+        require_size("affine: q", q.rows(), "the order of M", dimension());
+        Affine changed = *this;
+        changed.offset_ = finite_copy("affine: q", q);
+        return changed;
+    }
+
+    /// Whether both hold one matrix, which to all appearances has not been changed between them.
+    [[nodiscard]] bool has_matrix_of(const Affine& other) const {
+        return matrix_ == other.matrix_ && norm_ == other.norm_;
+    }
+
     template <VectorLike<Vector> X>
     void field(const X& x, X& out) const {
         out.setZero(x.size());

@@ -30,7 +30,7 @@ public:
             using Sum = Eigen::SparseMatrix<Scalar>;
             return Sum(Sum(*p_) + Sum(*q_));
         } else {
-            MatrixX<Scalar> sum(*p_);
+            Eigen::Matrix<Scalar, Vector::RowsAtCompileTime, Vector::RowsAtCompileTime> sum(*p_);
             sum += *q_;
             return sum;
         }

@@ -2,6 +2,7 @@
 
 #include <kyfan/core/callable.hpp>
 #include <kyfan/core/concepts.hpp>
+#include <kyfan/linalg/autodiff.hpp>
 #include <memory>
 #include <utility>
 
@@ -31,6 +32,24 @@ public:
     }
 
     template <RealVector X>
+        requires std::same_as<Jacobian, AutoDiff>
+    [[nodiscard]] MatrixX<typename X::Scalar> jacobian(const X& x) const {
+        MatrixX<typename X::Scalar> matrix(x.size(), x.size());
+        DualVector<X> value = x.template cast<typename DualVector<X>::Scalar>();
+        for_each_seeding(x, [&](const DualVector<X>& seeded, Index first, Index count) {
+            if constexpr (std::invocable<Field&, const DualVector<X>&, DualVector<X>&>) {
+                (*field_)(seeded, value);
+            } else {
+                value = (*field_)(seeded);
+            }
+            for (Index i = 0; i < x.size(); ++i) {
+                std::copy_n(value[i].derivatives().data(), count, matrix.row(i).begin() + first);
+            }
+        });
+        return matrix;
+    }
+
+    template <RealVector X>
         requires YieldsVector<Field, X, X>
     void gradient(const X& x, const X& /*y*/, X& out) const {
         field(x, out);
@@ -53,6 +72,7 @@ private:
 
 /// The variational inequality of F: f(x,y) = ⟨F(x), y − x⟩. `F(x)` returns a vector, or `F(x, out)` fills
 /// one. A returned Eigen expression may refer to x and to captures; one over locals needs `.eval()`.
+/// `jacobian(x)` returns a dense or sparse matrix; it may also be `AutoDiff{}`.
 template <class Field, class Jacobian = detail::Nothing>
 detail::Variational<Field, Jacobian> variational(Field F, Jacobian jacobian = {}) {
     return {std::move(F), std::move(jacobian)};

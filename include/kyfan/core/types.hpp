@@ -55,6 +55,12 @@ inline constexpr Scalar infinity = std::numeric_limits<Scalar>::infinity();
 template <class Scalar>
 inline constexpr Scalar tiniest = std::numeric_limits<Scalar>::min();
 
+/// The relative error to expect in a sum of this many terms.
+template <class Scalar>
+Scalar summation_error(Index terms) {
+    return (2 + std::sqrt(static_cast<Scalar>(terms)) / 8) * epsilon<Scalar>;
+}
+
 /// A unit for a magnitude that divides without rounding; 1 for zero.
 template <class Scalar>
 Scalar power_of_two_near(Scalar magnitude) {

@@ -15,19 +15,23 @@ class Anderson {
 public:
     static constexpr int memory = 10;
 
-    explicit Anderson(Index size)
-        : image_changes_(History::Zero(size, memory)),
-          residual_changes_(image_changes_),
-          last_image_(Vector::Zero(size)),
-          last_residual_(last_image_) {}
+    /// The images may be longer than the residuals, to carry along something that is affine in the point.
+    Anderson(Index size, Index image_size, Index depth = memory)
+        : image_changes_(image_size, depth),
+          residual_changes_(size, depth),
+          last_image_(Vector::Zero(image_size)),
+          last_residual_(Vector::Zero(size)) {}
+
+    explicit Anderson(Index size) : Anderson(size, size, size > 2'000'000 ? memory / 2 : memory) {}
 
     void reset() { seen_ = 0; }
 
-    /// Records one application of the map, and writes the extrapolated point.
+    /// Records one application of the map, and writes the extrapolated point if that is `wanted`.
     template <class Space, class Residual>
-    void extrapolate(const Space& space, const Vector& image, const Residual& residual, Vector& out) {
+    void extrapolate(const Space& space, const Vector& image, const Residual& residual, Vector& out,
+                     bool wanted = true) {
         // More columns than variables would only add stale, dependent ones.
-        const Index capacity = std::clamp<Index>(space.max_across(image.size()), 1, memory);
+        const Index capacity = std::clamp<Index>(space.max_across(residual.size()), 1, image_changes_.cols());
         const Index count = std::min(seen_, capacity);
         const Index newest = (std::max<Index>(seen_, 1) - 1) % capacity;
         ++seen_;
@@ -44,13 +48,15 @@ public:
             return;
         }
         const Coefficients weights = fit(space, count, newest);
-        for (Index j = 0; j < count; ++j) {
+        for (Index j = 0; wanted && j < count; ++j) {
             out -= static_cast<Scalar>(weights[j]) * image_changes_.col(j);
         }
     }
 
 private:
-    using History = Eigen::Matrix<Scalar, Vector::RowsAtCompileTime, memory>;
+    using History = Eigen::Matrix<Scalar, Vector::RowsAtCompileTime, Eigen::Dynamic,
+                                  Vector::RowsAtCompileTime == 1 ? Eigen::RowMajor : Eigen::ColMajor,
+                                  Vector::RowsAtCompileTime, memory>;
     using Coefficients = Eigen::Matrix<Wide, memory, 1>;
     using Gram = Eigen::Matrix<Wide, memory, memory>;
 

@@ -45,7 +45,7 @@ struct BasicState {
 /// and hides those of the members below that do not fit it. Stopping, limits and observers belong to the driver.
 struct MethodDefaults {
     /// The most iterations that may pass between two residual checks.
-    static constexpr int longest_check_gap = 16;
+    static constexpr int longest_check_gap = 32;
     /// Whether the limit is a particular solution, so that passing through another is no reason to stop.
     static constexpr bool anchored = false;
 
@@ -57,6 +57,9 @@ struct MethodDefaults {
     static auto& candidate(auto& state) { return state.x; }
     static double step_size(const auto& state) { return state.step; }
     static double prediction(const auto& state) { return state.prediction; }
+
+    /// False spares a check of the candidate, unless the run must end here.
+    static bool worth_checking(const auto& /*state*/, bool /*start_was_moved*/) { return true; }
 
     /// The point that `Options::keep_average` averages.
     static auto& averaged(auto& state) { return state.x; }

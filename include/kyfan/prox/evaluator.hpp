@@ -115,6 +115,12 @@ public:
         }
     }
 
+protected:
+    void replace_function(F f) {
+        f_ = std::move(f);
+        evaluations_ = 0;
+    }
+
 private:
     using Scratch = std::conditional_t<LinearInY<F>, Nothing, Vector>;
 

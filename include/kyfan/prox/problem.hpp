@@ -57,6 +57,33 @@ public:
     [[nodiscard]] std::int64_t projections() const { return projections_; }
     void count_projection() { ++projections_; }
 
+    /// Another bifunction of the same type, with the counts back at zero.
+    void replace(const F& f) {
+        this->replace_function(smooth_part(f, set_, this->space()));
+        if constexpr (penalised) {
+            penalty_function_ = penalty_of(f);
+            penalty_ = {penalty_function_, geometry_};
+        }
+        projections_ = 0;
+        ++revision_;
+    }
+
+    /// How often the bifunction has been replaced.
+    [[nodiscard]] int revision() const { return revision_; }
+
+    /// The residual that the user asked for, or 0. An inner loop need not go further.
+    [[nodiscard]] double goal() const { return goal_; }
+    void set_goal(double residual) { goal_ = residual; }
+
+    /// A method that knows the multipliers of a polyhedron's rows passes them on, as the start of the projections
+    /// that test its point.
+    void suggest_multipliers(const auto& multipliers) {
+        suggestion_ = multipliers.template cast<AtLeastDouble<Scalar>>();
+        ++suggestions_;
+    }
+    [[nodiscard]] const auto& suggestion() const { return suggestion_; }
+    [[nodiscard]] int suggestions() const { return suggestions_; }
+
     /// Adds the work of an inner solve.
     void count_work(std::int64_t evaluations, std::int64_t projections) {
         this->count_evaluations(evaluations);
@@ -238,6 +265,10 @@ private:
     Vector target_;
     Scalar normal_factor_ = 1;
     std::int64_t projections_ = 0;
+    double goal_ = 0;
+    VectorX<AtLeastDouble<Scalar>> suggestion_;
+    int suggestions_ = 0;
+    int revision_ = 0;
 };
 
 }  // namespace kyfan::detail

@@ -63,7 +63,7 @@ private:
             const auto [level, magnitude] =
                 space.sums(plane.normal.array() * (y - plane.anchor).array(), plane.normal.array().abs() * size);
             const Scalar excess = level - plane.bound;
-            return exists && std::abs(excess) <= 2 * epsilon<Scalar> * magnitude ? 0 : excess;
+            return exists && std::abs(excess) <= summation_error<Scalar>(y.size()) * magnitude ? 0 : excess;
         };
         Scalar excess = excess_at(0);
         if (!plane.equation && !(excess > 0)) {

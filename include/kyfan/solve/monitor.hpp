@@ -32,6 +32,9 @@ public:
         bool may_end;
     };
 
+    /// Forgets the points seen so far.
+    void reset() { best_residual_ = first_residual_ = infinity<Scalar>; }
+
     void begin(const Options& options, std::int64_t iteration) {
         judge_.begin(options);
         last_check_ = next_check_ = window_end_ = iteration;
@@ -120,7 +123,7 @@ private:
 
     /// Checks are rare while the end is far: the next comes halfway to where the present rate leads.
     void schedule(std::int64_t iteration, int longest_gap, const ConvergenceTest& previous) {
-        double gap = std::min(static_cast<double>(longest_gap), 1 + static_cast<double>(iteration) / 2);
+        double gap = std::min(static_cast<double>(longest_gap), 1 + static_cast<double>(iteration));
         if (gap > 1 && iteration > last_check_ && test_.value < previous.value) {
             const double rate =
                 std::log(previous.value / test_.value) / static_cast<double>(iteration - last_check_);

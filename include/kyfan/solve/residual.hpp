@@ -36,6 +36,11 @@ public:
             problem.count_projection();
             vector_ = force.cwiseMax(x - projector_.upper()).cwiseMin(x - projector_.lower());
         } else {
+            if constexpr (has_multipliers) {
+                if (std::exchange(suggestions_, problem.suggestions()) != problem.suggestions()) {
+                    projector_.suggest(problem.suggestion() * step);
+                }
+            }
             target_ = x - force;
             const auto nearest = [&](const auto& target, Vector& y, Vector& /*image*/) {
                 target_ = target;
@@ -69,6 +74,7 @@ private:
     PenaltyFor<typename Problem::PenaltyFunction, Geometry> penalty_;
     Vector vector_;
     std::conditional_t<Problem::coordinatewise, Nothing, Vector> target_;
+    int suggestions_ = 0;
 };
 
 }  // namespace kyfan::detail

@@ -59,14 +59,30 @@ public:
           options_(detail::checked(options)),
           x0_(detail::checked_start<Vector>("x0", f, C, space, x0)),
           problem_(f, std::move(C), method_.geometry(), space),
-          monitor_(problem_) {
+          monitor_(problem_),
+          first_(problem_.point()) {
         method_.validate(detail::Theorem(!options.allow_unproven));
-        attempt([&] {
-            Point first = problem_.point();
-            problem_.enter(x0_, first);
-            x0_ = first.x();
-            state_.emplace(method_.start(problem_, first));
-        });
+        problem_.set_goal(options.tolerance.value_or(0));
+        begin(false);
+    }
+
+    /// Takes a changed bifunction of the same type, and starts from the present point. The counts go back to zero.
+    /// The workspace, the warm starts, and what the plain solve has learnt about an unchanged matrix are kept.
+    void reset(const F& f) { reset(f, state_ ? method_.candidate(state()).x() : x0_); }
+
+    template <detail::VectorLike<Vector> Start>
+    void reset(const F& f, const Start& x0) {
+        x0_ = detail::checked_start<Vector>("x0", f, problem_.set(), problem_.space(), x0);
+        bool same_matrix = false;
+        if constexpr (requires { f.has_matrix_of(problem_.function()); }) {
+            same_matrix = f.has_matrix_of(problem_.function());
+        }
+        problem_.replace(f);
+        monitor_.reset();
+        breakdown_.reset();
+        iterations_ = 0;
+        total_step_ = 0;
+        begin(same_matrix);
     }
 
     /// One iteration, with no test and no limit. False if the method has broken down; `run` then says why.
@@ -94,12 +110,29 @@ public:
     template <Observer<Vector> Watch = detail::NoObserver>
     Result<Vector> run(const Options& options, Watch&& observer = {}) {
         options_ = detail::checked(options);
+        problem_.set_goal(options.tolerance.value_or(0));
         return run(observer);
     }
 
 private:
     // NOLINTNEXTLINE(bugprone-unchecked-optional-access): without a state there is a breakdown, and no work is done
     State& state() { return *state_; }
+
+    void begin(bool same_matrix) {
+        attempt([&] {
+            problem_.enter(x0_, first_);
+            const auto& space = problem_.space();
+            start_was_moved_ = space.max_norm(first_.x() - x0_) > Scalar(1e-6) * space.max_norm(first_.x());
+            x0_ = first_.x();
+            if constexpr (requires { method_.restart(problem_, state(), first_, same_matrix); }) {
+                if (state_) {
+                    method_.restart(problem_, state(), first_, same_matrix);
+                    return;
+                }
+            }
+            state_.emplace(method_.start(problem_, first_));
+        });
+    }
 
     void advance() {
         const double step = step_size();
@@ -149,7 +182,8 @@ private:
             if (asks_to_stop(observer, started, previous, taken > 0)) {
                 interruption = Status::stopped;
             }
-            if (interruption || monitor_.due(iterations_)) {
+            if (interruption || (monitor_.due(iterations_) &&
+                                 method_.worth_checking(state(), start_was_moved_ && iterations_ == 0))) {
                 const std::optional<Status> ending = monitor_.check(
                     problem_, method_.candidate(state()),
                     {iterations_, Algorithm::longest_check_gap, method_.displacement(problem_, state()),
@@ -237,6 +271,8 @@ private:
     Vector x0_;
     Problem problem_;
     detail::Monitor<Problem> monitor_;
+    Point first_;
+    bool start_was_moved_ = false;
     std::optional<State> state_;  // empty if not even the first point could be found
     std::optional<detail::Breakdown> breakdown_;
     std::int64_t iterations_ = 0;

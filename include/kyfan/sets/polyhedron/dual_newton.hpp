@@ -42,6 +42,16 @@ public:
     [[nodiscard]] const Vector& shifted_target() const { return shifted_; }  ///< target − Aᵀλ
     [[nodiscard]] const Vector& multipliers() const { return multipliers_; }
 
+    /// Starts the next solve from these multipliers, less any that press on an infinite bound.
+    template <class Multipliers>
+    void suggest(const Multipliers& multipliers) {
+        multipliers_ = multipliers.template cast<Scalar>();
+        const auto bound = (multipliers_.array() > 0).select(data_->upper.array(), data_->lower.array());
+        const Scalar negligible = 1024 * epsilon<Scalar> * multipliers_.template lpNorm<Eigen::Infinity>();
+        multipliers_ =
+            (bound.abs() < Scalar(1e19) && multipliers_.array().abs() > negligible).select(multipliers_, Scalar(0));
+    }
+
     /// Aᵀλ, as an element of the space.
     const Vector& row_normal() {
         push_.setZero();

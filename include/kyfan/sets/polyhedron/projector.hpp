@@ -94,6 +94,8 @@ public:
         out = (newton_.row_normal() + (newton_.shifted_target() - newton_.point())).template cast<Scalar>();
     }
 
+    void suggest(const auto& row_multipliers) { newton_.suggest(row_multipliers); }
+
     /// Those of the last projection, one for each of the user's rows.
     void multipliers(VectorX<Scalar>& out) {
         bound_multipliers_ = newton_.shifted_target() - newton_.point();

@@ -1,0 +1,111 @@
+#pragma once
+
+#include <kyfan/accelerate/excursion.hpp>
+#include <kyfan/accelerate/linearisation.hpp>
+#include <kyfan/linalg/gmres.hpp>
+
+namespace kyfan::detail {
+
+/// Semismooth Newton on any set, with no matrix. With x = P_C(u) it seeks a zero of Robinson's normal map
+///
+///     G(u) = step·F(x) + µ(x − centre) + u − x,
+///
+/// by GMRES on directional differences of G, so F is taken only in C. As in `BoxNewton`, µ grows when the steps
+/// fail and falls each time a near zero becomes the new centre.
+template <class Problem>
+class KrylovNewton {
+    using Vector = typename Problem::Vector;
+    using Scalar = typename Problem::Scalar;
+    using Point = typename Problem::Point;
+
+public:
+    static constexpr std::string_view name = "Newton-Krylov";
+    static constexpr bool exact = false;
+
+    explicit KrylovNewton(const Problem& problem)
+        : point_(problem.point()), u_(problem.zero()), centre_(u_), value_(u_), move_(u_), trial_(u_) {
+        if (problem.dimension() <= largest_preallocated) {
+            gmres_.reserve(problem.dimension(), depth(problem.dimension()));
+        }
+    }
+
+    /// A search that is not much deeper than the memory of the mixing would gain nothing.
+    static double cost(const Problem& problem, const Point& /*at*/) {
+        const Index n = problem.dimension();
+        return depth(n) >= std::min<Index>(n, 30) ? static_cast<double>(depth(n) + 5) : infinity<double>;
+    }
+
+    static bool is_working() { return false; }
+
+    void begin(const Problem& problem, const Excursion<Problem>& trip) {
+        if (gmres_.depth() == 0) {
+            gmres_.reserve(problem.dimension(), depth(problem.dimension()));
+        }
+        centre_ = trip.current().x();
+        proximity_ = Scalar(1e-3);
+        fresh_ = true;
+        idle_ = 0;
+    }
+
+    /// False when the excursion should end.
+    bool advance(Problem& problem, const Guard<Problem>& guard, Excursion<Problem>& trip) {
+        const auto& space = problem.space();
+        if (std::exchange(fresh_, false)) {
+            u_ = centre_ - guard.steps().cwiseProduct(trip.current().field());
+        }
+        if (!normal_map(problem, guard, u_, value_)) {
+            return false;
+        }
+        const Scalar length = std::sqrt(problem.gradient_noise()) * std::max(Scalar(1), space.max_norm(u_));
+        const auto derivative = [&](const Vector& direction, Vector& out) {
+            const Scalar h = length / space.max_norm(direction);
+            const bool finite = normal_map(problem, guard, u_ + h * direction, out);
+            out = (out - value_) / h;
+            return finite;
+        };
+        move_ = -value_;
+        gmres_.solve(space, derivative, Scalar(1e-3), move_);
+
+        const Scalar before = space.norm(value_);
+        const Scalar merit_before = trip.best_merit();
+        for (Scalar share = 1; share > Scalar(0.01); share /= 3) {
+            if (normal_map(problem, guard, u_ + share * move_, trial_) &&
+                space.norm(trial_) < (1 - share / 8) * before) {
+                u_ += share * move_;
+                trip.visit(problem, guard, point_.x());
+                if (space.norm(trial_) < std::max(proximity_ * space.norm(point_.x() - centre_) / 2, before / 16)) {
+                    centre_ = point_.x();
+                    proximity_ = std::max(proximity_ / 8, 16 * epsilon<Scalar>);
+                }
+                idle_ = trip.best_merit() < merit_before / 2 ? 0 : idle_ + 1;
+                return idle_ < patience;
+            }
+        }
+        proximity_ = std::max(8 * proximity_, std::sqrt(proximity_) / 8);
+        return proximity_ < 2 && ++idle_ < patience;
+    }
+
+private:
+    static constexpr int patience = 16;
+
+    /// As deep as the problem has variables, within 200 vectors and about 200 MB.
+    static Index depth(Index size) { return std::min({size, Index{200}, 25'000'000 / std::max<Index>(size, 1)}); }
+
+    template <class Argument>
+    bool normal_map(Problem& problem, const Guard<Problem>& guard, const Argument& u, Vector& out) {
+        if (!problem.descend(guard.step(), u, point_) || !problem.defined(point_)) {
+            return false;
+        }
+        out = guard.steps().cwiseProduct(point_.field()) + proximity_ * (point_.x() - centre_) + (u - point_.x());
+        return true;
+    }
+
+    Gmres<Vector> gmres_;
+    Point point_;
+    Vector u_, centre_, value_, move_, trial_;
+    Scalar proximity_ = 0;  // µ
+    bool fresh_ = true;
+    int idle_ = 0;
+};
+
+}  // namespace kyfan::detail
