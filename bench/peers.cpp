@@ -172,8 +172,6 @@ int main(int argc, char** argv) try {
     if (argc > 1) {
         quadratic_programs(argv[1]);
     }
-    if (std::getenv("ONLYQP"))
-        return 0;  // DBG
     complementarity();
 } catch (const std::exception& failure) {
     std::fprintf(stderr, "error: %s\n", failure.what());

@@ -40,6 +40,7 @@ endfunction()
 kyfan_add_sanitized_tests(lifetime_tests address bifunctions/lifetime.cpp)
 kyfan_add_sanitized_tests(thread_tests thread solve/threads.cpp)
 
+add_subdirectory(docs)
 add_subdirectory(package)
 if(KYFAN_BUILD_EXAMPLES)
   add_subdirectory(examples)

@@ -45,5 +45,5 @@ TEST_CASE("mixed: the residual is the length of the prox step") {
     CHECK(kyfan::solve(f, kyfan::whole_space(1), vec(3), {.max_iterations = 0}).residual == 3 - 0.75);
     CHECK(f(vec(3), vec(-1)) == -8 - 0.5);
     const auto alone = kyfan::mixed(kyfan::variational(entrywise([](double) { return 0; })), kyfan::L1Norm());
-    CHECK(kyfan::solve(alone, kyfan::Box(vec(-9, 2), vec(9, 9)), vec(5, 5)).x == vec(0, 2));
+    CHECK(error(kyfan::solve(alone, kyfan::Box(vec(-9, 2), vec(9, 9)), vec(5, 5)).x, vec(0, 2)) < 1e-8);
 }

@@ -34,7 +34,11 @@ public:
           sides_(Sides::Zero(reserved(problem))),
           move_(centre_.x()),
           trial_(move_),
-          force_(move_) {}
+          force_(move_),
+          shifts_(move_) {}
+
+    /// The matrix has changed.
+    void forget() { factored_ = false; }
 
     static bool is_working() { return false; }
 
@@ -82,7 +86,9 @@ public:
         const bool visited = solved && trip.visit(problem, guard, trial_);
         const bool settled = visited && wrong == 0;
         if (visited && ((settled && model_held(problem, guard, trip)) || trip.merit() < merit_before / 16)) {
-            proximity_ = std::max(proximity_ / (guesses_ <= 3 ? 16 : 4), 16 * epsilon<Scalar>);
+            if (trip.merit() > merit_before / 10'000) {  // otherwise µ is no hindrance, and the factors can stay
+                proximity_ = std::max(proximity_ / (guesses_ <= 3 ? 16 : 4), 16 * epsilon<Scalar>);
+            }
             recentre(trip);
             idle_centres_ = trip.merit() < merit_before / 2 ? 0 : idle_centres_ + 1;
             return idle_centres_ < patience;
@@ -125,6 +131,7 @@ private:
         centre_ = trip.current();
         guesses_ = 0;
         centre_merit_ = trip.merit();
+        factored_ = factored_ && Jacobian::exact;
         linearised_ = false;
         fewest_wrong_ = std::numeric_limits<Index>::max();
     }
@@ -148,9 +155,13 @@ private:
     bool solve_on_guess(const Problem& problem, const Guard<Problem>& guard) {
         const Matrix& matrix = jacobian_.matrix();
         const auto shifts = proximity_ * guard.steps().cwiseInverse();
-        free_.select(sides_.size(), [&](Index i) { return sides_[i] == 0; });
-        if (!solver_.factor(matrix, free_, shifts)) {
-            return false;
+        const bool same_guess = !free_.select(sides_.size(), [&](Index i) { return sides_[i] == 0; });
+        if (!(factored_ && same_guess && shifts_ == shifts)) {
+            shifts_ = shifts;
+            factored_ = solver_.factor(matrix, free_, shifts_);
+            if (!factored_) {
+                return false;
+            }
         }
         const auto update_force = [&] {
             force_ = shifts.cwiseProduct(move_);
@@ -189,7 +200,8 @@ private:
     SubmatrixSolver<Scalar, Sparse<Matrix>, Factorisation::lu> solver_;
     Point centre_;
     Sides sides_;
-    Vector move_, trial_, force_;
+    Vector move_, trial_, force_, shifts_;
+    bool factored_ = false;
     Scalar proximity_ = 0;  // µ
     Scalar centre_merit_ = 0;
     bool linearised_ = false;

@@ -13,7 +13,8 @@ namespace kyfan::detail {
 // as much as two or three gradient steps, and does not care about the units of the variables. It needs a
 // diagonal that carries weight, and where there is none it fails within a few sweeps.
 //
-// `run(problem, from)` sweeps a few times from a point of the box, and leaves the result in `x()`.
+// `begin` says whether sweeps apply. `run(problem, from)` sweeps a few times from a point of the box, and leaves
+// the result in `x()`.
 
 /// The most sweeps between two looks at the true residual.
 inline constexpr int sweeps_per_batch = 24;

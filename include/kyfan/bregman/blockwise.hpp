@@ -60,7 +60,8 @@ class Blockwise {
 public:
     template <class Set, BregmanFunction... Phi>
         requires std::same_as<Functions, std::tuple<Phi...>>
-    Blockwise(const Set& product, Phi... functions) : Blockwise(product, Functions(std::move(functions)...)) {}
+    explicit Blockwise(const Set& product, Phi... functions)
+        : Blockwise(product, Functions(std::move(functions)...)) {}
 
     template <class Set>
     Blockwise(const Set& product, const Functions& functions)

@@ -58,7 +58,12 @@ public:
     /// Eigen's solvers cannot be copied, so a copy analyses the pattern again when it next factors.
     SparseSaddleSystem(const SparseSaddleSystem& other)
         : whole_(other.whole_), diagonal_(other.diagonal_), symmetric_(other.symmetric_) {}
-    SparseSaddleSystem& operator=(const SparseSaddleSystem& other) { return *this = SparseSaddleSystem(other); }
+    SparseSaddleSystem& operator=(const SparseSaddleSystem& other) {
+        if (this != &other) {
+            *this = SparseSaddleSystem(other);
+        }
+        return *this;
+    }
 
     void pose(const Matrix& matrix, const Matrix& rows) {
         const auto n = static_cast<int>(matrix.rows());

@@ -183,7 +183,8 @@ private:
             }
         } else if constexpr (OneOf<Rule, AdaptiveStep, NonmonotoneStep>) {
             const double safety = rule_.safety;
-            if (!(a == 1 && (b == 1 || (OnHalfspace && b < 2 / (1 + safety))))) {
+            const bool unit_predictor_theorem = a == 1 && (b == 1 || (OnHalfspace && b < 2 / (1 + safety)));
+            if (!unit_predictor_theorem) {
                 theorem.require(a < 1 / safety, "StepWeights::predictor", a, "below 1/safety");
                 theorem.require(b <= a && b < 1 / (2 * safety), "StepWeights::corrector", b,
                                 "at most the predictor's weight and below 1/(2 safety)");

@@ -24,7 +24,7 @@ class Hybrid : public MethodDefaults {
 public:
     using Phi = Picked<GeometryKind, SED, Policies...>;
 
-    Hybrid(T map, const Policies&... policies)
+    explicit Hybrid(T map, const Policies&... policies)
         : map_(std::move(map)),
           phi_(pick<GeometryKind>(SED{}, policies...)),
           rule_(pick_exactly(ArmijoStep{}, policies...)),

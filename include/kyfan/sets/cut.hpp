@@ -29,8 +29,8 @@ public:
         }
     }
 
-    void normal(In<Scalar> /*target*/, In<Scalar> nearest, Out<Scalar> out) {
-        search_.normal(std::bind_front(&Base::normal, &base_), halfspace_.direction(), nearest, out);
+    void normal(In<Scalar> target, In<Scalar> nearest, Out<Scalar> out) {
+        search_.normal(std::bind_front(&Base::normal, &base_), halfspace_.direction(), target, nearest, out);
     }
 
 private:

@@ -28,7 +28,7 @@ public:
     template <class Space, class Base>
     Outcome solve(const Space& space, Base&& base, const Plane<Scalar>& plane, In<Scalar> target, Out<Scalar> y,
                   Out<Scalar> image, Scalar first_multiplier = 0) {
-        normal_factor_ = 1;
+        brought_near_ = false;
         multiplier_ = first_multiplier;
         centre_ = target - multiplier_ * plane.normal;
         const Outcome outcome = search(space, base, plane, y, image);
@@ -38,17 +38,22 @@ public:
         }
         // The base rounds a far target too coarsely to meet the plane. A nearer one on the same normal has the
         // same answer.
-        normal_factor_ = factor;
-        multiplier_ /= factor;
+        brought_near_ = true;
+
         centre_ = image + (centre_ - image) / factor;
         return search(space, base, {plane.normal, plane.anchor, plane.bound, true}, y, image);
     }
 
     /// The normal to the cut set at the last answer. `base_normal(t, image, out)` gives that of the base.
     template <class BaseNormal>
-    void normal(BaseNormal&& base_normal, In<Scalar> plane_normal, In<Scalar> image, Out<Scalar> out) const {
+    void normal(BaseNormal&& base_normal, In<Scalar> plane_normal, In<Scalar> target, In<Scalar> image,
+                Out<Scalar> out) const {
+        if (brought_near_) {  // the normal is long, so subtraction is accurate
+            out = target - image;
+            return;
+        }
         base_normal(shifted_, image, out);
-        out = normal_factor_ * (out + multiplier_ * plane_normal);
+        out += multiplier_ * plane_normal;
     }
 
 private:
@@ -103,7 +108,7 @@ private:
 
     VectorX<Scalar> centre_, shifted_;
     Scalar multiplier_ = 0;
-    Scalar normal_factor_ = 1;
+    bool brought_near_ = false;
     bool settled_ = true;
     Scalar stiffness_ = 1;  // the last multiplier, over what it would be on the whole Euclidean space
 };

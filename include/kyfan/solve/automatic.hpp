@@ -50,7 +50,7 @@ public:
     /// Begins again, and keeps the workspace and what has been measured. `first` may be the present point.
     void restart(Problem& problem, const Point& first) {
         guard_.point() = first;
-        plan_ = {};
+        plan_ = {.newton_first = plan_.name == Newton::name};  // what finished the last problem suits this one
         find_defined_start(problem);
         if constexpr (Newton::exact) {
             if (problem.defined(guard_.point()) && newton_.cost(problem, guard_.point()) == 0) {
@@ -63,6 +63,9 @@ public:
     void forget_matrix() {
         if constexpr (requires { sweeps_.forget(); }) {
             sweeps_.forget();
+        }
+        if constexpr (requires { newton_.forget(); }) {
+            newton_.forget();
         }
     }
 
@@ -110,15 +113,17 @@ private:
     enum class Phase { guard, mixing, sweeps, newton, direct };
 
     struct Plan {
+        bool newton_first = false;
         Phase phase = Phase::guard;
         std::string_view name = "the start";
         bool going_well = true;
+        bool swept = false;
         std::int64_t work = 0;  // in first-order iterations
         std::int64_t guard_steps_left = 1;
         std::int64_t pause = 1;
         std::int64_t moves = 0;
         std::int64_t newton_at = 0;
-        std::int64_t sweep_at = 0;
+
         std::int64_t rescale_at = 80;
         int newton_attempts = 0;
         int failures = 0;  // excursions in a row that did not halve the record
@@ -138,7 +143,9 @@ private:
         if (plan_.phase == Phase::newton || plan_.phase == Phase::sweeps) {
             return;
         }
-        if (sweeps_are_due(problem)) {
+        if (std::exchange(plan_.newton_first, false)) {
+            set_out(problem, Phase::newton);
+        } else if (sweeps_are_due(problem)) {
             set_out(problem, Phase::sweeps);
         } else if (plan_.work > 0 && newton_is_due(problem)) {
             set_out(problem, Phase::newton);
@@ -152,8 +159,7 @@ private:
     /// Once for each solve, unless the problem is so small that Newton's method costs less.
     bool sweeps_are_due(Problem& problem) {
         if constexpr (Sweepable<Problem>) {
-            return plan_.work >= std::exchange(plan_.sweep_at, never) && problem.dimension() > 40 &&
-                   sweeps_.begin(problem, point());
+            return !std::exchange(plan_.swept, true) && problem.dimension() > 40 && sweeps_.begin(problem, point());
         } else {
             return false;
         }

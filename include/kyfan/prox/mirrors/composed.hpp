@@ -97,8 +97,8 @@ public:
         return exists;
     }
 
-    void normal(In<Scalar> /*target*/, In<Scalar> image, Out<Scalar> out) {
-        search_.normal(std::bind_front(&Base::normal, &base_), normal_, image, out);
+    void normal(In<Scalar> target, In<Scalar> image, Out<Scalar> out) {
+        search_.normal(std::bind_front(&Base::normal, &base_), normal_, target, image, out);
     }
 
 private:
