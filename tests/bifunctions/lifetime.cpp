@@ -27,7 +27,7 @@ TEST_CASE("lifetime: an expression returned by F is safe and an exception from F
     int calls_left = 1'000'000;
     const auto f = kyfan::variational([&](const VectorXd& x) {
         if (--calls_left < 0) {
-            throw Mine{7};  // NOLINT(misc-throw-by-value-catch-by-reference)
+            throw Mine{7};
         }
         return matrix * x + offset;
     });

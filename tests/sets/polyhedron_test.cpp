@@ -106,8 +106,7 @@ TEST_CASE("polyhedron: a long sparse chain gives isotonic regression") {
         rows.insert(i, i + 1) = 1;
     }
     // Each run of four falls, and is pooled to its mean.
-    const VectorXd target =
-        VectorXd::NullaryExpr(n, [](Index i) { return static_cast<double>(4 * (i / 4) - i % 4); });
+    const VectorXd target = VectorXd::NullaryExpr(n, [](Index i) { return static_cast<double>(i - 2 * (i % 4)); });
     const VectorXd pooled = VectorXd::NullaryExpr(n, [](Index i) { return static_cast<double>(i - i % 4) - 1.5; });
     CHECK(error(project(Polyhedron(rows, VectorXd::Zero(n - 1), VectorXd::Constant(n - 1, inf)), target), pooled) <
           1e-10);

@@ -152,8 +152,7 @@ private:
             if (symmetry_ != Symmetry::general) {
                 check_triangle(row, column, value);
                 if (row != column) {
-                    add(column, row,
-                        symmetry_ == Symmetry::skew ? -value : value);  // NOLINT(*-suspicious-call-argument)
+                    add(column, row, symmetry_ == Symmetry::skew ? -value : value);
                 }
             }
         }

@@ -92,9 +92,7 @@ public:
                    (!goes_on_from_corrector || problem.defined(s.corrector));
         });
         s.prediction = static_cast<double>(problem.space().norm(s.predictor.x() - w.x()));
-        if constexpr (!std::same_as<Rule, FixedStep>) {
-            s.step = next_step(rule_, s.step, problem, k, w, s.predictor, s.corrector, weights_.corrector);
-        }
+        s.step = next_step(rule_, s.step, problem, k, w, s.predictor, s.corrector, weights_.corrector);
         if constexpr (has_outer) {
             outer_.combine(problem.space(), k, s.x.x(), w.x(), s.corrector.x(), s.next, s.scratch);
             problem.place(s.next, s.corrector);

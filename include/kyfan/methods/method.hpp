@@ -98,9 +98,12 @@ inline void shrink_trial(double& trial, double factor) {
 }
 
 /// Asks the rule for the step after an iteration from w through y to z.
-template <class Problem, class Point>
-double next_step(const StepRule auto& rule, double step, Problem& problem, std::int64_t k, Point& w, Point& y,
+template <StepRule Rule, class Problem, class Point>
+double next_step(const Rule& rule, double step, Problem& problem, std::int64_t k, Point& w, Point& y,
                  const Point& z, double corrector_weight = 1) {
+    if (std::same_as<Rule, FixedStep>) {
+        return step;
+    }
     const auto real = [](auto value) { return static_cast<double>(value); };
     const double next = rule.next(
         step, {k, real(problem.mismatch(w, y, z)), real(problem.distance(y, w)), real(problem.distance(z, y)),

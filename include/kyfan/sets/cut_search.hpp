@@ -64,7 +64,8 @@ private:
         const auto excess_at = [&](Scalar change) {
             shifted_ = centre_ - change * plane.normal;
             exists = base(std::as_const(shifted_), y, image);
-            const auto size = (y.array() != plane.anchor.array()).select(y.array().abs(), Scalar(0));
+            // An entry that has not left the anchor brings no rounding error.
+            const auto size = y.array().abs().min((y - plane.anchor).array().abs() * (4 / epsilon<Scalar>));
             const auto [level, magnitude] =
                 space.sums(plane.normal.array() * (y - plane.anchor).array(), plane.normal.array().abs() * size);
             const Scalar excess = level - plane.bound;

@@ -115,7 +115,7 @@ public:
     }
 
 private:
-    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): without a state there is a breakdown, and no work is done
+    /// Without a state there is a breakdown, and then no work is done.
     State& state() { return *state_; }
 
     void begin(bool same_matrix) {
