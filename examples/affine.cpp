@@ -3,7 +3,7 @@
 #include <affine_parts/solvers.hpp>
 #include <iostream>
 #include <kyfan/bifunctions/affine.hpp>
-#include <kyfan/io/matrix_market.hpp>
+#include <kyfan/io/matrix_file.hpp>
 #include <optional>
 #include <support/program.hpp>
 
@@ -20,34 +20,21 @@ struct Arguments {
     std::string upper = "inf";
     std::vector<std::string> constraints;
     std::string method = "auto";
-    std::optional<double> tolerance;
-    std::optional<double> time_limit;
-    std::int64_t max_iterations = kyfan::Options{}.max_iterations;
     std::string out;
 
-    void declare(CLI::App& app) {
+    explicit Arguments(example::Program& program) {
         std::vector<std::string> methods{method};
         for (const auto& named : example::named_methods()) {
             methods.push_back(named.first);
         }
-        app.add_option("M", matrix, "The square matrix, in Matrix Market format")->required();
-        app.add_option("q", offset, "The vector")->required();
-        app.add_option("--lower", lower, "Lower bounds on x: a number or a file")->capture_default_str();
-        app.add_option("--upper", upper, "Upper bounds on x: a number or a file")->capture_default_str();
-        app.add_option("--constraints", constraints, "Three files A, l and u, for l <= Ax <= u")->expected(3);
-        app.add_option("--method", method, "A published method, or the library's choice")
-            ->transform(CLI::IsMember(methods, CLI::ignore_case))
-            ->capture_default_str();
-        app.add_option("--tolerance", tolerance, "A bound on the residual; without one, x is found to about 1e-8");
-        app.add_option("--time-limit", time_limit, "In seconds");
-        app.add_option("--max-iterations", max_iterations)->capture_default_str();
-        app.add_option("--out", out, "Where to write x, which is the best point seen if the solve fails");
-    }
-
-    [[nodiscard]] kyfan::Options options() const {
-        kyfan::Options chosen{.tolerance = tolerance, .max_iterations = max_iterations};
-        chosen.time_limit = std::chrono::duration<double>(time_limit.value_or(chosen.time_limit.count()));
-        return chosen;
+        program.argument("M", matrix, "The square matrix: Matrix Market, plain text or CSV");
+        program.argument("q", offset, "The vector");
+        program.option("--lower", lower, "Lower bounds on x: a number or a file");
+        program.option("--upper", upper, "Upper bounds on x: a number or a file");
+        program.option("--constraints", constraints, 3, "Three files A, l and u, for l <= Ax <= u");
+        program.choice("--method", method, methods, "A published method, or the library's choice");
+        program.output("--out", out, "Where to write x, which is the best point seen if the solve fails");
+        program.solver_options();
     }
 };
 
@@ -97,7 +84,7 @@ example::Polyhedron read_polyhedron(const std::vector<std::string>& files, const
 }
 
 template <class Matrix>
-example::Result solve(const Matrix& matrix, const Arguments& arguments) {
+example::Result solve(const Matrix& matrix, const Arguments& arguments, example::Program& program) {
     const Index n = matrix.rows();
     require_size(arguments.matrix + " (columns)", matrix.cols(), "the number of rows", n);
     const VectorXd offset = read_vector(arguments.offset, "the order of M", n);
@@ -111,23 +98,19 @@ example::Result solve(const Matrix& matrix, const Arguments& arguments) {
             std::sqrt((matrix.cwiseAbs() * VectorXd::Ones(n)).template lpNorm<Eigen::Infinity>() *
                       (matrix.cwiseAbs().transpose() * VectorXd::Ones(n)).template lpNorm<Eigen::Infinity>());
         return example::named_methods().at(arguments.method)({field, read_polyhedron(arguments.constraints, box),
-                                                              box.lower(), lipschitz > 0 ? lipschitz : 1,
-                                                              arguments.options()});
+                                                              box.lower(), lipschitz > 0 ? lipschitz : 1, program});
     }
     if (arguments.constraints.empty()) {
-        return example::solve(matrix, offset, box, arguments.options());
+        return example::solve(matrix, offset, box, program);
     }
-    return example::solve(matrix, offset, read_polyhedron(arguments.constraints, box), arguments.options());
+    return example::solve(matrix, offset, read_polyhedron(arguments.constraints, box), program);
 }
 
-bool run(const Arguments& arguments) {
-    const example::Result result = std::visit([&](const auto& matrix) { return solve(matrix, arguments); },
+bool run(const Arguments& arguments, example::Program& program) {
+    const example::Result result = std::visit([&](const auto& matrix) { return solve(matrix, arguments, program); },
                                               kyfan::read_matrix<kyfan::DenseOrSparse<>>(arguments.matrix));
-    std::cout << result;
-    constexpr Index most_shown = 10;
-    const Eigen::IOFormat in_a_row(10, Eigen::DontAlignCols, " ", " ");
-    std::cout << "x: " << result.x.head(std::min(most_shown, result.x.size())).format(in_a_row)
-              << (result.x.size() > most_shown ? " ..." : "") << std::endl;
+    program.print(result);
+    example::print_vector("x", result.x);
     if (!arguments.out.empty()) {
         kyfan::write_matrix(arguments.out, result.x);
     }
@@ -137,8 +120,8 @@ bool run(const Arguments& arguments) {
 }  // namespace
 
 int main(int argc, char** argv) {
-    Arguments arguments;
-    return example::run_program(
-        argc, argv, "Finds x in C with <Mx + q, y - x> >= 0 for all y in C. With --lower 0 that is an LCP.",
-        [&](CLI::App& app) { arguments.declare(app); }, [&] { return run(arguments); });
+    example::Program program(
+        "Finds x in C with <Mx + q, y - x> >= 0 for all y in C. With --lower 0 that is an LCP.");
+    Arguments arguments(program);
+    return program.run(argc, argv, [&] { return run(arguments, program); });
 }

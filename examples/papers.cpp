@@ -9,14 +9,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-void write_file(const fs::path& path, const std::function<void(std::ostream&)>& write) {
-    std::ofstream file(path);
-    write(file);
-    if (!file.flush()) {
-        throw std::runtime_error(path.string() + ": cannot write the file");
-    }
-}
-
 /// The true residual against the iteration, whatever the paper stopped on.
 void draw_convergence(const papers::Experiment& experiment, const fs::path& picture) {
     std::ostringstream data;
@@ -45,8 +37,8 @@ bool run(const fs::path& folder) {
         for (const papers::Experiment& experiment : paper()) {
             const std::string stem = folder / experiment.name;
             std::cout << experiment.name << ": " << experiment.title << '\n' << experiment.table << '\n';
-            write_file(stem + ".csv", [&](std::ostream& out) { experiment.table.write_csv(out); });
-            write_file(stem + "-traces.csv", [&](std::ostream& out) { experiment.table.write_traces(out); });
+            experiment.table.write_csv(stem + ".csv");
+            experiment.table.write_traces(stem + "-traces.csv");
             draw_convergence(experiment, stem + ".png");
             converged = converged && experiment.reference_converged;
         }
@@ -61,10 +53,7 @@ bool run(const fs::path& folder) {
 
 int main(int argc, char** argv) {
     std::string folder = "papers-out";
-    return example::run_program(
-        argc, argv, "Reruns the twelve experiments of the papers that the methods come from.",
-        [&](CLI::App& app) {
-            app.add_option("--out", folder, "The folder for the results")->capture_default_str();
-        },
-        [&] { return run(folder); });
+    example::Program program("Reruns the twelve experiments of the papers that the methods come from.");
+    program.option("--out", folder, "The folder for the results");
+    return program.run(argc, argv, [&] { return run(folder); });
 }

@@ -10,7 +10,8 @@ using Run = std::function<Result(const PlainProblem&)>;
 template <class Make>
 Run fitted(Make make) {
     return [make](const PlainProblem& problem) {
-        return kyfan::solve(kyfan::variational(problem.field), problem.set, make(problem), problem.options);
+        return kyfan::solve(kyfan::variational(problem.field), problem.set, make(problem),
+                            problem.program.options(), problem.program.watch());
     };
 }
 
@@ -60,6 +61,7 @@ const std::map<std::string, Run>& named_methods() {
         {"proximal-popov", untuned(ProximalPopov{})},
         {"reflected-gradient", untuned(ReflectedGradient{})},
         {"rehman", fitted([](Given p) { return presets::rehman({p.lipschitz / 2}); })},
+        {"restarted-extragradient", untuned(RestartedExtragradient{})},
         {"subgradient-extragradient", untuned(SubgradientExtragradient{})},
         {"takahashi-toyoda", untuned(TakahashiToyoda(identity))},
         {"tseng", untuned(Tseng{})},

@@ -2,6 +2,6 @@
 #include <kyfan/kyfan.hpp>
 
 example::Result example::solve(const SparseMatrix& matrix, const VectorXd& offset, const Polyhedron& set,
-                               const kyfan::Options& options) {
-    return kyfan::solve(kyfan::affine(matrix, offset), set, options);
+                               Program& program) {
+    return kyfan::solve(kyfan::affine(matrix, offset), set, program.options(), program.watch());
 }

@@ -3,7 +3,8 @@
 // Each kind of solve has a source file of its own, so that they compile side by side.
 
 #include <functional>
-#include <kyfan/core/options.hpp>
+#include <support/program.hpp>
+
 #include <kyfan/core/result.hpp>
 #include <kyfan/sets/box.hpp>
 #include <kyfan/sets/polyhedron.hpp>
@@ -18,16 +19,12 @@ using SparseMatrix = Eigen::SparseMatrix<double>;
 using Polyhedron = kyfan::Polyhedron<double, true>;
 using Result = kyfan::Result<VectorXd>;
 
-Result solve(const MatrixXd& matrix, const VectorXd& offset, const kyfan::Box<>& set,
-             const kyfan::Options& options);
-Result solve(const SparseMatrix& matrix, const VectorXd& offset, const kyfan::Box<>& set,
-             const kyfan::Options& options);
-Result solve(const SparseMatrix& matrix, const VectorXd& offset, const Polyhedron& set,
-             const kyfan::Options& options);
+Result solve(const MatrixXd& matrix, const VectorXd& offset, const kyfan::Box<>& set, Program& program);
+Result solve(const SparseMatrix& matrix, const VectorXd& offset, const kyfan::Box<>& set, Program& program);
+Result solve(const SparseMatrix& matrix, const VectorXd& offset, const Polyhedron& set, Program& program);
 
-inline Result solve(const MatrixXd& matrix, const VectorXd& offset, const Polyhedron& set,
-                    const kyfan::Options& options) {
-    return solve(SparseMatrix(matrix.sparseView()), offset, set, options);
+inline Result solve(const MatrixXd& matrix, const VectorXd& offset, const Polyhedron& set, Program& program) {
+    return solve(SparseMatrix(matrix.sparseView()), offset, set, program);
 }
 
 /// A problem for the named methods. A box is passed as a polyhedron here, which halves the code to compile.
@@ -36,7 +33,7 @@ struct PlainProblem {
     Polyhedron set;
     VectorXd lower;
     double lipschitz;
-    kyfan::Options options;
+    Program& program;
 };
 
 const std::map<std::string, std::function<Result(const PlainProblem&)>>& named_methods();

@@ -18,8 +18,8 @@ inline std::string gnuplot_string(const std::string& text) {
     return quoted + "'";
 }
 
-/// Draws the commands into a PNG file. Without gnuplot it says so once, and draws nothing.
-inline void draw(const std::filesystem::path& picture, const std::string& commands) {
+/// Draws the commands into a PNG file. Without gnuplot it says so once, and returns false.
+inline bool draw(const std::filesystem::path& picture, const std::string& commands) {
     static const bool installed = [] {
         const bool found = std::system("gnuplot --version >/dev/null 2>&1") == 0;
         if (!found) {
@@ -28,7 +28,7 @@ inline void draw(const std::filesystem::path& picture, const std::string& comman
         return found;
     }();
     if (!installed) {
-        return;
+        return false;
     }
     const std::string script = "set terminal pngcairo size 1000,520 noenhanced font 'sans,10'\nset output " +
                                gnuplot_string(std::filesystem::absolute(picture).string()) + "\n" + commands;
@@ -39,6 +39,7 @@ inline void draw(const std::filesystem::path& picture, const std::string& comman
     if (gnuplot == nullptr || pclose(gnuplot) != 0) {
         throw std::runtime_error(picture.string() + ": gnuplot could not draw the figure");
     }
+    return true;
 }
 
 }  // namespace example

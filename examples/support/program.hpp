@@ -1,38 +1,66 @@
 #pragma once
 
-#include <CLI/CLI.hpp>
-#include <exception>
+#include <functional>
 #include <iostream>
-#include <new>
+#include <kyfan/core/options.hpp>
+#include <memory>
+#include <optional>
 #include <string>
+#include <support/watch.hpp>
+#include <vector>
+
+namespace CLI {
+class App;
+}
 
 namespace example {
 
-/// The frame of every example: `declare(app)` adds the options, and `run()` says whether it converged.
-/// The exit status is 0 if so, 1 if not, and 2 for bad input.
-template <class Declare, class Run>
-int run_program(int argc, char** argv, const char* purpose, Declare&& declare, Run&& run) noexcept {
-    try {
-        CLI::App app(purpose);
-        declare(app);
-        try {
-            app.parse(argc, argv);
-        } catch (const CLI::ParseError& error) {
-            return app.exit(error) == 0 ? 0 : 2;
-        }
-        return run() ? 0 : 1;
-    } catch (const std::bad_alloc&) {
-        std::cerr << "error: the problem does not fit in memory\n";
-    } catch (const std::exception& error) {
-        std::cerr << "error: " << error.what() << '\n';
-    }
-    return 2;
-}
+/// The frame of every example: its command line, its observer and its exit status.
+class Program {
+public:
+    explicit Program(const std::string& purpose);
+    ~Program();
+    Program(const Program&) = delete;
+    Program& operator=(const Program&) = delete;
 
-template <class Run>
-int run_program(int argc, char** argv, const char* purpose, Run&& run) noexcept {
-    return run_program(
-        argc, argv, purpose, [](CLI::App& /*app*/) {}, run);
-}
+    // Each variable keeps its value unless the command line gives another.
+    void argument(const std::string& name, std::string& value, const std::string& help);
+    void option(const std::string& name, std::string& value, const std::string& help);
+    void option(const std::string& name, std::optional<double>& value, const std::string& help);
+    void option(const std::string& name, int& value, int least, int most, const std::string& help);
+    void option(const std::string& name, std::vector<std::string>& values, int count, const std::string& help);
+    void choice(const std::string& name, std::string& value, const std::vector<std::string>& choices,
+                const std::string& help);
+    /// A file to write. Its folder is checked at once, and not after a long solve.
+    void output(const std::string& name, std::string& file, const std::string& help);
+
+    /// Adds the tolerance under this name, and --time-limit, --max-iterations and --trace.
+    void solver_options(const std::string& tolerance = "--tolerance",
+                        const std::string& help = "A bound on the residual; without one, x is found to about 1e-8");
+    [[nodiscard]] kyfan::Options options() const;
+
+    /// The observer for the solve. From here on Ctrl-C ends the solve, and not the program.
+    Watch& watch();
+
+    /// Prints the result in place of the progress line.
+    template <class Result>
+    void print(const Result& result) {
+        watch().clear();
+        std::cout << result;
+    }
+
+    /// Returns 0 if `body` says that it converged, 1 if not, and 2 for bad input.
+    int run(int argc, char** argv, const std::function<bool()>& body) noexcept;
+
+private:
+    std::unique_ptr<CLI::App> app_;
+    kyfan::Options options_;
+    std::optional<double> time_limit_;
+    std::string trace_file_;
+    std::optional<Watch> watch_;
+};
+
+/// "name: 1 2 3", cut short after ten entries.
+void print_vector(const std::string& name, const Eigen::VectorXd& values);
 
 }  // namespace example

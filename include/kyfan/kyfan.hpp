@@ -14,7 +14,9 @@
 #include <kyfan/bregman/sed.hpp>
 #include <kyfan/bregman/shifted.hpp>
 #include <kyfan/io/comparison.hpp>
-#include <kyfan/io/matrix_market.hpp>
+#include <kyfan/io/matrix_file.hpp>
+#include <kyfan/io/progress_line.hpp>
+#include <kyfan/io/tntp.hpp>
 #include <kyfan/io/trace.hpp>
 #include <kyfan/methods/armijo.hpp>
 #include <kyfan/methods/baselines.hpp>
@@ -28,6 +30,13 @@
 #include <kyfan/methods/presets.hpp>
 #include <kyfan/methods/projected_gradient.hpp>
 #include <kyfan/methods/proximal_point.hpp>
+#include <kyfan/methods/restarted.hpp>
+#include <kyfan/models/cournot.hpp>
+#include <kyfan/models/matrix_game.hpp>
+#include <kyfan/models/model.hpp>
+#include <kyfan/models/nash.hpp>
+#include <kyfan/models/saddle.hpp>
+#include <kyfan/models/traffic.hpp>
 #include <kyfan/prox/project.hpp>
 #include <kyfan/prox/prox.hpp>
 #include <kyfan/rules/inertia.hpp>

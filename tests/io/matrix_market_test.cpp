@@ -1,4 +1,4 @@
-#include <kyfan/io/matrix_market.hpp>
+#include <kyfan/io/matrix_file.hpp>
 #include <support/data.hpp>
 #include <support/helpers.hpp>
 

@@ -1,4 +1,4 @@
-#include <kyfan/io/matrix_market.hpp>
+#include <kyfan/io/matrix_file.hpp>
 #include <kyfan/prox/project.hpp>
 #include <kyfan/sets/polyhedron.hpp>
 #include <support/data.hpp>

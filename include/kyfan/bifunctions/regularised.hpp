@@ -1,17 +1,17 @@
 #pragma once
 
 #include <kyfan/bifunctions/mixed.hpp>
+#include <kyfan/bifunctions/variational.hpp>
 #include <kyfan/linalg/held_matrix.hpp>
 
 namespace kyfan::detail {
 
 /// The variational inequality of scale·F(x) + weight·(x − centre), which is strongly monotone if F is monotone.
 template <class F, class VectorType>
-class Regularised {
+class Regularised : public FieldBifunction<Regularised<F, VectorType>, VectorType> {
 public:
     using Vector = VectorType;
     using Scalar = typename Vector::Scalar;
-    static constexpr bool linear_in_y = true;
 
     Regularised(F f, Scalar scale, Scalar weight, Vector centre)
         : f_(std::move(f)), scale_(scale), weight_(weight), centre_(std::move(centre)) {}
@@ -39,14 +39,6 @@ public:
         requires requires(const F& f) { f.jacobian(x); }
     {
         return regularised(evaluated(f_.jacobian(x)));
-    }
-
-    void gradient(const Vector& x, const Vector& /*y*/, Vector& out) const { field(x, out); }
-
-    Scalar operator()(const Vector& x, const Vector& y) const {
-        Vector value = x;
-        field(x, value);
-        return value.dot(y - x);
     }
 
 private:

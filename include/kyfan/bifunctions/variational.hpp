@@ -9,6 +9,22 @@
 namespace kyfan {
 namespace detail {
 
+/// The rest of a variational inequality, for a class that has `field(x, out)`.
+template <class Derived, class Vector>
+struct FieldBifunction {
+    static constexpr bool linear_in_y = true;
+
+    void gradient(const Vector& x, const Vector& /*y*/, Vector& out) const {
+        static_cast<const Derived&>(*this).field(x, out);
+    }
+
+    typename Vector::Scalar operator()(const Vector& x, const Vector& y) const {
+        Vector value = x;
+        gradient(x, x, value);
+        return value.dot(y - x);
+    }
+};
+
 template <class Field, class Jacobian>
 class Variational : public VectorOfCallable<Field> {
 public:

@@ -85,6 +85,17 @@ concept Coordinatewise = Set::coordinatewise;
 template <class F>
 concept Penalised = requires(const F& f) { f.penalty(); };
 
+/// A bifunction whose `certificate(x, F(x), project)`, such as a duality gap, stands in for the residual.
+template <class F>
+concept Certified = F::certified;
+
+/// A ready-made problem, which `solve` takes in place of f and C.
+template <class T>
+concept Model = requires(const T& model) {
+    typename T::Result;
+    model.feasible_set();
+};
+
 /// Narrows infinite bounds to those that the set puts on single variables, if it names any.
 template <class Scalar, class Set>
 void tighten_bounds(const Set& set, Out<Scalar> lower, Out<Scalar> upper) {

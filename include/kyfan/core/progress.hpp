@@ -10,9 +10,10 @@ namespace kyfan {
 template <RealVector Vector>
 struct Progress {
     std::int64_t iteration;
-    const Vector& x;                   ///< The method's current point of C.
-    const Vector& iterate;             ///< Its raw x_k, which may lie outside C.
-    typename Vector::Scalar residual;  ///< Of x.
+    const Vector& x;        ///< The method's current point of C.
+    const Vector& iterate;  ///< Its raw x_k, which may lie outside C.
+    typename Vector::Scalar
+        residual;  ///< Of x; or of the last point checked, if the observer's `reads_residual` is false.
     double step;
     std::int64_t evaluations;
     std::int64_t projections;
@@ -31,4 +32,31 @@ template <class T, class Vector = Eigen::VectorXd>
 concept Observer = std::same_as<std::invoke_result_t<T&, const Progress<Vector>&>, void> ||
                    std::same_as<std::invoke_result_t<T&, const Progress<Vector>&>, Action>;
 
+namespace detail {
+
+struct NoObserver {
+    void operator()(const auto& /*progress*/) const {}
+};
+
+template <class Watch, class Vector>
+Action consult(Watch& observer, const Progress<Vector>& progress) {
+    if constexpr (std::is_void_v<decltype(observer(progress))>) {
+        observer(progress);
+        return Action::proceed;
+    } else {
+        return observer(progress);
+    }
+}
+
+/// Whether the residual must be measured at every iteration for this observer.
+template <class Watch>
+bool reads_residual(const Watch& observer) {
+    if constexpr (requires { static_cast<bool>(observer.reads_residual); }) {
+        return observer.reads_residual;
+    } else {
+        return !std::same_as<Watch, NoObserver>;
+    }
+}
+
+}  // namespace detail
 }  // namespace kyfan

@@ -37,18 +37,27 @@ struct Result {
     [[nodiscard]] bool converged() const { return status == Status::converged; }
 };
 
+namespace detail {
+
 template <class Vector>
-std::ostream& operator<<(std::ostream& out, const Result<Vector>& result) {
+std::ostream& print_ending(std::ostream& out, const Result<Vector>& result) {
     out << "status: " << result.status << '\n';
     if (!result.message.empty()) {
         out << "advice: " << result.message << '\n';
     }
-    return out << "method: " << result.method << '\n'
-               << "residual: " << result.residual << '\n'
-               << "test: " << (result.test.scaled ? "scaled residual " : "residual ") << result.test.value
-               << (result.test.value <= result.test.tolerance ? " <= " : " > ") << result.test.tolerance << '\n'
-               << "iterations: " << result.iterations << " (" << result.evaluations << " evaluations, "
-               << result.projections << " projections)\n";
+    return out << "method: " << result.method << '\n';
+}
+
+}  // namespace detail
+
+template <class Vector>
+std::ostream& operator<<(std::ostream& out, const Result<Vector>& result) {
+    return detail::print_ending(out, result)
+           << "residual: " << result.residual << '\n'
+           << "test: " << (result.test.scaled ? "scaled residual " : "residual ") << result.test.value
+           << (result.test.value <= result.test.tolerance ? " <= " : " > ") << result.test.tolerance << '\n'
+           << "iterations: " << result.iterations << " (" << result.evaluations << " evaluations, "
+           << result.projections << " projections)\n";
 }
 
 }  // namespace kyfan

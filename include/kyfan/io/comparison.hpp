@@ -69,6 +69,14 @@ public:
         }
     }
 
+    // Each file appears whole or not at all. They throw `FileError`.
+    void write_csv(const std::filesystem::path& path) const {
+        detail::write_whole_file(path, [this](std::ostream& out) { write_csv(out); });
+    }
+    void write_traces(const std::filesystem::path& path) const {
+        detail::write_whole_file(path, [this](std::ostream& out) { write_traces(out); });
+    }
+
     friend std::ostream& operator<<(std::ostream& out, const Comparison& table) {
         std::size_t longest = 6;
         for (const Row& row : table.rows_) {

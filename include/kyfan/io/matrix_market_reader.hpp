@@ -14,6 +14,13 @@ inline constexpr std::int64_t most_file_entries = 1'000'000'000;
 template <std::floating_point Scalar>
 class MatrixMarketReader {
 public:
+    /// Whether the line is meant as a banner, however misspelt.
+    static bool is_banner(std::string_view line) {
+        return (line.starts_with("%%") && line.find_first_not_of("% ") == 2) ||
+               lower_case(line.substr(0, 20)).find("matrixmarket") != std::string::npos;
+    }
+
+    /// The current line is the first of the file.
     explicit MatrixMarketReader(TextLines& lines) : lines_(lines) {
         read_banner();
         read_size();
@@ -22,6 +29,7 @@ public:
     [[nodiscard]] bool is_sparse() const { return coordinate_; }
     [[nodiscard]] Index rows() const { return rows_; }
     [[nodiscard]] Index cols() const { return cols_; }
+    static std::string_view hint() { return ""; }
 
     MatrixX<Scalar> dense() {
         if (rows_ * cols_ > most_file_entries) {
@@ -49,9 +57,6 @@ private:
     enum class Symmetry { general, symmetric, skew };
 
     void read_banner() {
-        if (!lines_.next()) {
-            lines_.fail("the file is empty");
-        }
         const std::string_view first_line = lines_.rest();
         const std::string mark = lower_case(lines_.word());
         if (mark != "%%matrixmarket" && mark != "%matrixmarket") {

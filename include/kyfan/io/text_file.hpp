@@ -81,7 +81,7 @@ public:
             line_ = std::string_view(text_).substr(start, position_ - start);
             position_ += text_.compare(position_, 2, "\r\n") == 0 ? 2U : 1U;
             ++number_;
-            skip_blanks();
+            skip(0);
             if (!line_.empty()) {
                 return true;
             }
@@ -96,13 +96,31 @@ public:
         return line_.size() + text_.size() - std::min(position_, text_.size());
     }
 
-    /// Takes the next word of the current line; empty if there is none.
-    std::string_view word() {
-        const auto length = static_cast<std::size_t>(std::ranges::find_if(line_, is_blank) - line_.begin());
-        const std::string_view taken = line_.substr(0, length);
-        line_.remove_prefix(length);
-        skip_blanks();
+    [[nodiscard]] std::int64_t number() const { return number_; }
+
+    /// Takes the next word of the current line, up to a blank or one of the `marks`; empty if there is none.
+    std::string_view word(std::string_view marks = {}) {
+        const auto ends = [&](char letter) {
+            return is_blank(letter) || std::ranges::find(marks, letter) != marks.end();
+        };
+        const std::string_view taken(line_.begin(), std::ranges::find_if(line_, ends));
+        skip(taken.size());
         return taken;
+    }
+
+    /// Takes the mark if it comes next.
+    bool take(char mark) {
+        const bool found = line_.starts_with(mark);
+        skip(found ? 1 : 0);
+        return found;
+    }
+
+    /// Passes over that many characters, and the blanks after them.
+    void skip(std::size_t count) {
+        line_.remove_prefix(count);
+        while (!line_.empty() && is_blank(line_.front())) {
+            line_.remove_prefix(1);
+        }
     }
 
     template <std::floating_point Scalar>
@@ -131,18 +149,16 @@ public:
 
     template <class... Pieces>
     [[noreturn]] void fail(Pieces... pieces) const {
-        throw FileError(join(name_, ':', std::max<std::int64_t>(number_, 1), ": ", pieces...));
+        fail_at(number_, pieces...);
+    }
+    template <class... Pieces>
+    [[noreturn]] void fail_at(std::int64_t line, Pieces... pieces) const {
+        throw FileError(join(name_, ':', std::max<std::int64_t>(line, 1), ": ", pieces...));
     }
 
 private:
     static bool is_blank(char letter) {
         return letter == ' ' || letter == '\t' || letter == '\f' || letter == '\x1A';
-    }
-
-    void skip_blanks() {
-        while (!line_.empty() && is_blank(line_.front())) {
-            line_.remove_prefix(1);
-        }
     }
 
     /// Only ASCII carries meaning in our formats, so other characters need no exact translation.

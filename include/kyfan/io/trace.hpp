@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <kyfan/core/progress.hpp>
 #include <kyfan/io/numbers.hpp>
+#include <kyfan/io/text_file.hpp>
 #include <ostream>
 #include <vector>
 
@@ -28,12 +29,20 @@ public:
 
     [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
 
-    static constexpr std::string_view csv_headings = "iteration,evaluations,projections,seconds,step,residual";
-
     void write_csv(std::ostream& out) const {
         out << csv_headings << '\n';
         write_csv_rows(out, "");
     }
+
+    /// The file appears whole or not at all. Throws `FileError`.
+    void write_csv(const std::filesystem::path& path) const {
+        detail::write_whole_file(path, [this](std::ostream& out) { write_csv(out); });
+    }
+
+private:
+    friend class Comparison;
+
+    static constexpr std::string_view csv_headings = "iteration,evaluations,projections,seconds,step,residual";
 
     void write_csv_rows(std::ostream& out, std::string_view prefix) const {
         using detail::to_text;
@@ -44,7 +53,6 @@ public:
         }
     }
 
-private:
     std::vector<Row> rows_;
 };
 

@@ -52,8 +52,8 @@ private:
 };
 
 /// out += matrix · x.
-template <class Matrix, class Vector>
-void add_product(const Matrix& matrix, const Vector& x, Vector& out) {
+template <class Matrix, class X, class Vector>
+void add_product(const Matrix& matrix, const X& x, Vector& out) {
     if constexpr (!Sparse<Matrix> && !Matrix::IsRowMajor && Matrix::SizeAtCompileTime == Eigen::Dynamic) {
         ColumnGroup<typename Vector::Scalar> group;
         for (Index j = 0; j < x.size(); ++j) {

@@ -31,6 +31,12 @@ public:
     Scalar residual(Problem& problem, Point& point, Scalar displacement) {
         displacement_ = displacement;
         const Scalar plain = residual_.measure(problem, point.x(), problem.field(point));
+        if constexpr (Certified<typename Problem::Function>) {
+            const auto project = [&](const Vector& target, Vector& nearest) {
+                residual_.project(problem, target, nearest);
+            };
+            return std::max(displacement, problem.function().certificate(point.x(), point.field(), project));
+        }
         if constexpr (can_refine) {
             const double bound = absolute_ ? tolerance_ : 0;
             if (plain <= bound && problem.function().refine_field(point.x(), bound, wide_field_)) {
@@ -44,7 +50,7 @@ public:
     /// The test for a point with this residual. The scaled residual costs a few evaluations, so unless
     /// `thorough` it is predicted from the residual, and measured when it might pass or the prediction is old.
     ConvergenceTest test(Problem& problem, const Point& point, Scalar residual, bool thorough) {
-        if (absolute_ || residual == 0) {
+        if (absolute_ || (residual == 0 && !Certified<typename Problem::Function>)) {
             return {!absolute_, static_cast<double>(residual), tolerance_};
         }
         Scalar value = measured_value_ * (residual / measured_residual_);

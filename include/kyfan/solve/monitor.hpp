@@ -44,6 +44,7 @@ public:
 
     [[nodiscard]] bool due(std::int64_t iteration) const { return iteration >= next_check_; }
     [[nodiscard]] Judge<Problem>& judge() { return judge_; }
+    [[nodiscard]] Scalar last_residual() const { return residual_; }
 
     /// Tests the point, and returns the status if the run should end.
     std::optional<Status> check(Problem& problem, Point& point, const Occasion& occasion) {

@@ -4,7 +4,13 @@
 #include <kyfan/solve/solver.hpp>
 
 namespace kyfan {
+
+struct RoadNetwork;
+
 namespace detail {
+
+template <class F>
+concept NoModel = !Model<F> && !std::same_as<F, RoadNetwork>;
 
 /// Where x0 is left out, f decides its type if it can, and otherwise C.
 template <class F, class Set>
@@ -45,13 +51,13 @@ Result<detail::PlainVector<Start>> solve(const F& f, const Set& C, const Start& 
 }
 
 /// The start is the point of C nearest to the origin.
-template <class F, class Set, class... SpaceAndObserver>
+template <detail::NoModel F, class Set, class... SpaceAndObserver>
 Result<detail::DefaultVector<F, Set>> solve(const F& f, const Set& C, const Options& options = {},
                                             SpaceAndObserver&&... more) {
     return solve(f, C, detail::origin<F>(C), Automatic{}, options, more...);
 }
 
-template <class F, class Set, Method Algorithm, class... SpaceAndObserver>
+template <detail::NoModel F, class Set, Method Algorithm, class... SpaceAndObserver>
 Result<detail::DefaultVector<F, Set>> solve(const F& f, const Set& C, const Algorithm& method,
                                             const Options& options = {}, SpaceAndObserver&&... more) {
     return solve(f, C, detail::origin<F>(C), method, options, more...);

@@ -9,10 +9,6 @@
 namespace kyfan {
 namespace detail {
 
-struct NoObserver {
-    void operator()(const auto& /*progress*/) const {}
-};
-
 template <class F, class Set, class Vector>
 constexpr bool check_parts() {
     static_assert(Bifunction<F, Vector>,
@@ -212,8 +208,8 @@ private:
             return false;
         } else {
             Point& point = method_.candidate(state());
-            Scalar residual = std::numeric_limits<Scalar>::quiet_NaN();
-            if constexpr (!requires { requires !Watch::reads_residual; }) {
+            Scalar residual = monitor_.last_residual();
+            if (detail::reads_residual(observer)) {
                 residual = monitor_.judge().residual(problem_, point, method_.displacement(problem_, state()));
             }
             const double move = has_moved ? static_cast<double>(problem_.space().norm(iterate() - previous))
@@ -231,12 +227,7 @@ private:
                                             static_cast<double>(problem_.space().norm(previous)),
                                             has_moved && std::isfinite(prediction) ? prediction : move};
             previous = iterate();
-            if constexpr (std::is_void_v<decltype(observer(progress))>) {
-                observer(progress);
-                return false;
-            } else {
-                return anywhere(observer(progress) == Action::stop);
-            }
+            return anywhere(detail::consult(observer, progress) == Action::stop);
         }
     }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kyfan/io/matrix_market_reader.hpp>
+#include <kyfan/io/table_reader.hpp>
 #include <kyfan/linalg/held_matrix.hpp>
 #include <variant>
 
@@ -21,11 +22,12 @@ struct ScalarIn<DenseOrSparse<Scalar>> {
     using Type = Scalar;
 };
 
-template <class Matrix, class Scalar>
-Matrix read_dense(MatrixMarketReader<Scalar>& reader, const TextLines& lines) {
+template <class Matrix, class Reader>
+Matrix read_dense(Reader& reader, const TextLines& lines) {
     constexpr bool vector = Matrix::IsVectorAtCompileTime;
     if (vector && reader.rows() > 1 && reader.cols() > 1) {
-        lines.fail("expected a vector, but the file holds a matrix of ", reader.rows(), " by ", reader.cols());
+        lines.fail("expected a vector, but the file holds a matrix of ", reader.rows(), " by ", reader.cols(),
+                   reader.hint());
     }
     const Index size = reader.rows() * reader.cols();
     const Index rows = !vector ? reader.rows() : (Matrix::ColsAtCompileTime == 1 ? size : 1);
@@ -42,23 +44,33 @@ Matrix read_dense(MatrixMarketReader<Scalar>& reader, const TextLines& lines) {
     }
 }
 
+template <class Matrix, class Reader>
+Matrix read_as(Reader reader, const TextLines& lines) {
+    if constexpr (std::same_as<Matrix, DenseOrSparse<typename ScalarIn<Matrix>::Type>>) {
+        return reader.is_sparse() ? Matrix(std::in_place_index<1>, reader.sparse())
+                                  : Matrix(std::in_place_index<0>, reader.dense());
+    } else if constexpr (Sparse<Matrix>) {
+        return reader.sparse();
+    } else {
+        return read_dense<Matrix>(reader, lines);
+    }
+}
+
 }  // namespace detail
 
-/// Reads a Matrix Market text into any dense, sparse or vector type, or into `DenseOrSparse`. Symmetry is
-/// expanded and repeated entries are added. A vector may be stored as a row. Throws `FileError`.
+/// Reads Matrix Market, plain text or CSV into any dense, sparse or vector type, or into `DenseOrSparse`. The
+/// content tells the format. A vector may be stored as a row. Throws `FileError`.
 template <class Matrix = Eigen::MatrixXd>
 Matrix read_matrix(std::istream& in, std::string name = "input") {
     using Scalar = typename detail::ScalarIn<Matrix>::Type;
     detail::TextLines lines(in, std::move(name));
-    detail::MatrixMarketReader<Scalar> reader(lines);
-    if constexpr (std::same_as<Matrix, DenseOrSparse<Scalar>>) {
-        return reader.is_sparse() ? Matrix(std::in_place_index<1>, reader.sparse())
-                                  : Matrix(std::in_place_index<0>, reader.dense());
-    } else if constexpr (detail::Sparse<Matrix>) {
-        return reader.sparse();
-    } else {
-        return detail::read_dense<Matrix>(reader, lines);
+    if (!lines.next()) {
+        lines.fail("the file is empty");
     }
+    if (detail::MatrixMarketReader<Scalar>::is_banner(lines.rest())) {
+        return detail::read_as<Matrix>(detail::MatrixMarketReader<Scalar>(lines), lines);
+    }
+    return detail::read_as<Matrix>(detail::TableReader<Scalar>(lines), lines);
 }
 
 template <class Matrix = Eigen::MatrixXd>

@@ -1,0 +1,95 @@
+#include <CLI/CLI.hpp>
+#include <filesystem>
+#include <support/program.hpp>
+
+namespace example {
+
+Program::Program(const std::string& purpose) : app_(std::make_unique<CLI::App>(purpose)) {}
+Program::~Program() = default;
+
+void Program::argument(const std::string& name, std::string& value, const std::string& help) {
+    app_->add_option(name, value, help)->required();
+}
+
+void Program::option(const std::string& name, std::string& value, const std::string& help) {
+    app_->add_option(name, value, help)->capture_default_str();
+}
+
+void Program::option(const std::string& name, std::optional<double>& value, const std::string& help) {
+    app_->add_option(name, value, help);
+}
+
+void Program::option(const std::string& name, int& value, int least, int most, const std::string& help) {
+    app_->add_option(name, value, help)->check(CLI::Range(least, most))->capture_default_str();
+}
+
+void Program::option(const std::string& name, std::vector<std::string>& values, int count,
+                     const std::string& help) {
+    app_->add_option(name, values, help)->expected(count);
+}
+
+void Program::choice(const std::string& name, std::string& value, const std::vector<std::string>& choices,
+                     const std::string& help) {
+    app_->add_option(name, value, help)->transform(CLI::IsMember(choices, CLI::ignore_case))->capture_default_str();
+}
+
+void Program::output(const std::string& name, std::string& file, const std::string& help) {
+    app_->add_option(name, file, help)->capture_default_str()->check([](const std::string& given) {
+        namespace fs = std::filesystem;
+        std::error_code ignored;
+        if (fs::is_directory(given, ignored)) {
+            return given + ": cannot write the file: it is a directory";
+        }
+        const bool has_folder = fs::is_directory(fs::absolute(given, ignored).parent_path(), ignored);
+        return has_folder ? std::string() : given + ": cannot write the file: its folder does not exist";
+    });
+}
+
+void Program::solver_options(const std::string& tolerance, const std::string& help) {
+    const auto not_negative = [](const std::string& given) {
+        const double number = std::strtod(given.c_str(), nullptr);
+        return number >= 0 ? std::string() : "the value is " + given + ", but must be at least 0";
+    };
+    app_->add_option(tolerance, options_.tolerance, help)->check(not_negative);
+    app_->add_option("--time-limit", time_limit_, "In seconds")->check(not_negative);
+    app_->add_option("--max-iterations", options_.max_iterations)->check(not_negative)->capture_default_str();
+    output("--trace", trace_file_, "Where to write the residual of every iteration, as CSV for the plot example");
+}
+
+kyfan::Options Program::options() const {
+    kyfan::Options chosen = options_;
+    chosen.time_limit = std::chrono::duration<double>(time_limit_.value_or(chosen.time_limit.count()));
+    return chosen;
+}
+
+Watch& Program::watch() { return watch_ ? *watch_ : watch_.emplace(!trace_file_.empty()); }
+
+int Program::run(int argc, char** argv, const std::function<bool()>& body) noexcept {
+    std::string failure;
+    try {
+        app_->parse(argc, argv);
+        const bool converged = body();
+        if (!trace_file_.empty()) {
+            watch().trace().write_csv(trace_file_);
+        }
+        return converged ? 0 : 1;
+    } catch (const CLI::ParseError& error) {
+        return app_->exit(error) == 0 ? 0 : 2;
+    } catch (const std::bad_alloc&) {
+        failure = "the problem does not fit in memory";
+    } catch (const std::exception& error) {
+        failure = error.what();
+    }
+    watch_.reset();
+    std::cerr << "error: " << failure << '\n';
+    return 2;
+}
+
+void print_vector(const std::string& name, const Eigen::VectorXd& values) {
+    constexpr Eigen::Index most_shown = 10;
+    const Eigen::IOFormat in_a_row(10, Eigen::DontAlignCols, " ", " ");
+    std::cout << name << ": " << values.head(std::min(most_shown, values.size())).format(in_a_row)
+              << (values.size() > most_shown ? " ..." : "") << std::endl;
+}
+
+}  // namespace example

@@ -1,0 +1,103 @@
+#pragma once
+
+#include <kyfan/io/tntp_reader.hpp>
+
+// The text format of the Transportation Networks for Research collection. Every function throws `FileError`.
+
+namespace kyfan {
+
+/// Reads the links and the trips. Trips with no demand are left out.
+inline RoadNetwork read_tntp(std::istream& net, std::istream& trips, std::string net_name = "network",
+                             std::string trips_name = "trips") {
+    detail::TntpReader reader;
+    detail::TextLines net_lines(net, std::move(net_name));
+    reader.read_links(net_lines);
+    detail::TextLines trip_lines(trips, std::move(trips_name));
+    reader.read_trips(trip_lines);
+    return std::move(reader).network();
+}
+
+inline RoadNetwork read_tntp(const std::filesystem::path& net, const std::filesystem::path& trips) {
+    std::ifstream net_file = detail::open_for_reading(net);
+    std::ifstream trips_file = detail::open_for_reading(trips);
+    return read_tntp(net_file, trips_file, net.string(), trips.string());
+}
+
+/// Writes the links and the trips. The format numbers nodes from 1. Each file appears whole or not at all.
+inline void write_tntp(const std::filesystem::path& net, const std::filesystem::path& trips,
+                       const RoadNetwork& network) {
+    using detail::to_text;
+    std::int64_t zones = 0;
+    std::int64_t nodes = 0;
+    double total = 0;
+    const auto note = [&](std::int64_t& highest, std::int64_t from, std::int64_t to) {
+        if (std::min(from, to) < 1 || std::max(from, to) > detail::highest_node_number) {
+            throw FileError(detail::join(net.string(), ": cannot write the nodes ", from, " and ", to,
+                                         ": the format numbers them from 1 to ", detail::highest_node_number));
+        }
+        highest = std::max({highest, from, to});
+    };
+    for (const RoadNetwork::Trip& trip : network.trips) {
+        note(zones, trip.origin, trip.destination);
+        total += trip.demand;
+    }
+    for (const RoadNetwork::Link& link : network.links) {
+        note(nodes, link.tail, link.head);
+    }
+    detail::write_whole_file(net, [&](std::ostream& out) {
+        out << "<NUMBER OF ZONES> " << to_text(zones) << "\n<NUMBER OF NODES> " << to_text(std::max(zones, nodes))
+            << "\n<FIRST THRU NODE> " << to_text(std::max<std::int64_t>(network.first_through_node, 1))
+            << "\n<NUMBER OF LINKS> " << to_text(network.links.size()) << "\n<TOLL FACTOR> "
+            << to_text(network.toll_factor) << "\n<DISTANCE FACTOR> " << to_text(network.distance_factor)
+            << "\n<END OF METADATA>\n\n"
+               "~\tinit_node\tterm_node\tcapacity\tlength\tfree_flow_time\tb\tpower\tspeed\ttoll\tlink_type\t;\n";
+        for (const RoadNetwork::Link& link : network.links) {
+            out << '\t' << to_text(link.tail) << '\t' << to_text(link.head);
+            for (const double value :
+                 {link.capacity, link.length, link.free_flow_time, link.congestion, link.power, 0.0, link.toll}) {
+                out << '\t' << to_text(value);
+            }
+            out << "\t1\t;\n";
+        }
+    });
+    detail::write_whole_file(trips, [&](std::ostream& out) {
+        out << "<NUMBER OF ZONES> " << to_text(zones) << "\n<TOTAL OD FLOW> " << to_text(total)
+            << "\n<END OF METADATA>\n";
+        std::int64_t origin = 0;
+        for (const RoadNetwork::Trip& trip : network.trips) {
+            if (std::exchange(origin, trip.origin) != trip.origin) {
+                out << "\nOrigin " << to_text(origin) << '\n';
+            }
+            out << '\t' << to_text(trip.destination) << " : " << to_text(trip.demand) << ";\n";
+        }
+    });
+}
+
+/// Writes a heading, and then the tail, head, flow and cost of each link. The file appears whole or not at all.
+inline void write_tntp_flows(const std::filesystem::path& path, const RoadNetwork& network,
+                             const Eigen::VectorXd& flows, const Eigen::VectorXd& costs) {
+    using detail::to_text;
+    detail::require_size("write_tntp_flows: flows", flows.size(), "the number of links", std::ssize(network.links));
+    detail::require_size("write_tntp_flows: costs", costs.size(), "the number of links", flows.size());
+    detail::write_whole_file(path, [&](std::ostream& out) {
+        out << "From\tTo\tVolume\tCost\n";
+        for (Index k = 0; const RoadNetwork::Link& link : network.links) {
+            out << to_text(link.tail) << '\t' << to_text(link.head) << '\t' << to_text(flows[k]) << '\t'
+                << to_text(costs[k]) << '\n';
+            ++k;
+        }
+    });
+}
+
+/// The flows of such a file, which must list the links of the network in their order.
+inline Eigen::VectorXd read_tntp_flows(std::istream& in, const RoadNetwork& network, std::string name = "flows") {
+    detail::TextLines lines(in, std::move(name));
+    return detail::read_link_flows(lines, network);
+}
+
+inline Eigen::VectorXd read_tntp_flows(const std::filesystem::path& path, const RoadNetwork& network) {
+    std::ifstream file = detail::open_for_reading(path);
+    return read_tntp_flows(file, network, path.string());
+}
+
+}  // namespace kyfan

@@ -1,0 +1,172 @@
+#pragma once
+
+#include <kyfan/models/games/game_data.hpp>
+#include <kyfan/solve/solve.hpp>
+
+namespace kyfan::detail {
+
+/// The variational equilibrium as one problem in the strategies and the prices y of the constraints c(x) ≤ 0:
+///
+///     F = (∇cost(x) + Σ y_k ∇c_k(x), −c(x)).
+///
+/// It is monotone if the game is. Where all sets are polyhedral their rows join c, which leaves only bounds, and
+/// with them the strongest parts of the plain solve.
+template <class Scalar>
+class NashConditions : public FieldBifunction<NashConditions<Scalar>, VectorX<Scalar>> {
+public:
+    using Vector = VectorX<Scalar>;
+
+    explicit NashConditions(const GameData<Scalar>& game)
+        : game_(&game),
+          bounds_(game.own_sets()),
+          rows_(game.has_polyhedral_sets() ? game.all_rows() : game.linear) {
+        rows_.matrix.conservativeResize(rows_.matrix.rows(), game.dimension());
+        for (Index row = 0; row < rows_.matrix.rows(); ++row) {
+            const Scalar lower = rows_.lower[row];
+            const Scalar upper = rows_.upper[row];
+            if (std::isfinite(upper)) {
+                limits_.push_back({row, upper, 1, lower == upper});
+            }
+            if (std::isfinite(lower) && lower < upper) {
+                limits_.push_back({row, lower, -1, false});
+            }
+        }
+        units_.setOnes(std::ssize(limits_) + std::ssize(game.curved));
+    }
+
+    void field(const Vector& z, Vector& out) const {
+        const Vector x = z.head(game_->dimension());
+        const Vector prices = all_prices(z);
+        const Vector levels = rows_.matrix * x;
+        out.resize(z.size());
+        auto force = out.head(x.size());
+        auto slack = out.tail(units_.size());
+        force = gradients(x) + rows_.matrix.transpose() * prices.head(levels.size());
+        Index k = 0;
+        for (const Limit& limit : limits_) {
+            slack[k++] = limit.sign * (limit.bound - levels[limit.row]);
+        }
+        for (Index row = levels.size(); const auto& constraint : game_->curved) {
+            force += prices[row++] * constraint.gradient(x, 0, bounds_.lower(), bounds_.upper());
+            slack[k++] = -constraint.value(x);
+        }
+        slack.array() *= units_.array();
+    }
+
+    /// Solves from x0. `x` is then the strategies, and `multipliers` the prices of the shared constraints.
+    /// On polyhedral sets no strategy goes farther from x0 than `reach`.
+    template <class Algorithm, class Watch>
+    Result<Vector> solve_from(const Vector& x0, const Algorithm& method, Options options, Watch& observer,
+                              Scalar reach = infinity<Scalar>) {
+        Vector z = Vector::Zero(x0.size() + units_.size());
+        z.head(x0.size()) = x0;
+        const auto started = std::chrono::steady_clock::now();
+        const auto time_limit = options.time_limit;
+        std::int64_t iterations = 0;
+        Result<Vector> result;
+        // A tolerance refers to the user's units. Without one, the test must see prices in the units of x, and a
+        // unit that was measured far from the answer is checked there.
+        for (int round = 0; (!options.tolerance && choose_units(z)) || round == 0; ++round) {
+            result = solve_on_sets(z, method, options, observer, x0, reach);
+            z = result.x;
+            iterations += result.iterations;
+            options.max_iterations -= result.iterations;
+            options.time_limit = std::max(time_limit - (std::chrono::steady_clock::now() - started), {});
+            if (!result.converged() || round == 3) {
+                break;
+            }
+        }
+        const Vector prices = all_prices(z);
+        result.iterations = iterations;
+        result.x = z.head(x0.size());
+        result.multipliers.resize(game_->linear.matrix.rows() + std::ssize(game_->curved));
+        result.multipliers << prices.head(game_->linear.matrix.rows()), prices.tail(std::ssize(game_->curved));
+        return result;
+    }
+
+private:
+    /// sign·(row·x − bound) ≤ 0, or = 0.
+    struct Limit {
+        Index row;
+        Scalar bound;
+        Scalar sign;
+        bool equation;
+    };
+
+    [[nodiscard]] Vector gradients(const Vector& x) const {
+        Vector all(x.size());
+        for (const auto& player : game_->players) {
+            player.of(all) = player.gradient(x);
+        }
+        return all;
+    }
+
+    /// One for each row, then one for each curved constraint.
+    [[nodiscard]] Vector all_prices(const Vector& z) const {
+        const Vector y = z.tail(units_.size()).cwiseProduct(units_);
+        Vector prices = Vector::Zero(rows_.matrix.rows() + std::ssize(game_->curved));
+        for (Index k = 0; const Limit& limit : limits_) {
+            prices[limit.row] += limit.sign * y[k++];
+        }
+        prices.tail(std::ssize(game_->curved)) = y.tail(std::ssize(game_->curved));
+        return prices;
+    }
+
+    /// Makes each constraint as steep as the gradients are at z, and rewrites z. Says whether a unit changed much.
+    bool choose_units(Vector& z) {
+        if (units_.size() == 0) {
+            return false;
+        }
+        const Vector x = z.head(game_->dimension());
+        const Scalar size = std::max(Scalar(1), x.template lpNorm<Eigen::Infinity>());
+        Vector probe = probe_length<Scalar>() * size * probe_direction<Scalar>(x.size(), 0);
+        move_within(bounds_, x, probe);
+        const Vector here = gradients(x);
+        const Scalar slope =
+            std::max((gradients(probe) - here).norm() / probe_length<Scalar>(), here.norm()) / size;
+        Vector units = units_;
+        Index k = 0;
+        for (const Limit& limit : limits_) {
+            units[k++] = slope / rows_.matrix.row(limit.row).norm();
+        }
+        for (const auto& constraint : game_->curved) {
+            units[k++] = slope / std::max(constraint.gradient(x, 0, bounds_.lower(), bounds_.upper()).norm(),
+                                          std::abs(constraint.value(x)) / size);
+        }
+        const Vector change =
+            (units.array().isFinite() && units.array() > 0).select(units.cwiseQuotient(units_), Scalar(1));
+        if (change.maxCoeff() < 8 && 8 * change.minCoeff() > 1) {
+            return false;
+        }
+        units_.array() *= change.array();
+        z.tail(units_.size()).array() /= change.array();
+        return true;
+    }
+
+    template <class Algorithm, class Watch>
+    Result<Vector> solve_on_sets(const Vector& z, const Algorithm& method, const Options& options, Watch& observer,
+                                 const Vector& centre, Scalar reach) const {
+        Vector lower = Vector::Zero(z.size());
+        Vector upper = Vector::Constant(z.size(), infinity<Scalar>);
+        for (Index k = centre.size(); const Limit& limit : limits_) {
+            lower[k++] = limit.equation ? -infinity<Scalar> : 0;
+        }
+        if (game_->has_polyhedral_sets()) {
+            lower.head(centre.size()) =
+                (centre.array() - reach).min(bounds_.upper().array()).max(bounds_.lower().array());
+            upper.head(centre.size()) =
+                (centre.array() + reach).max(bounds_.lower().array()).min(bounds_.upper().array());
+            return solve(*this, Box(lower, upper), z, method, options, observer);
+        }
+        const Product sets(game_->own_sets(), Box(lower.tail(units_.size()), upper.tail(units_.size())));
+        return solve(*this, sets, z, method, options, observer);
+    }
+
+    const GameData<Scalar>* game_;
+    Bounds<Scalar> bounds_;
+    LinearRows<Scalar> rows_;
+    std::vector<Limit> limits_;
+    Vector units_;  // a price is its variable times this
+};
+
+}  // namespace kyfan::detail

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <kyfan/solve/solve.hpp>
+
+// A model is solved by solve(model, [x0], [method], [options], [observer]). It offers
+//
+//     start()                                    the default x0
+//     default_method()
+//     solve_by(x0, method, options, observer)    its own kind of result
+
+namespace kyfan {
+namespace detail {
+
+/// Those members are private, so that they can change.
+struct ModelAccess {
+    static auto start(const auto& model) { return model.start(); }
+    static auto default_method(const auto& model) { return model.default_method(); }
+    static auto solve_by(const auto& model, auto&&... arguments) { return model.solve_by(arguments...); }
+};
+
+}  // namespace detail
+
+template <detail::Model Model, RealVector Start, Method Algorithm, class Watch = detail::NoObserver>
+typename Model::Result solve(const Model& model, const Start& x0, const Algorithm& method,
+                             const Options& options = {}, Watch&& observer = {}) {
+    static_assert(std::same_as<typename Start::Scalar, typename Model::Vector::Scalar>,
+                  "kyfan: x0 must have the scalar type of the model");
+    return detail::ModelAccess::solve_by(model, detail::finite_copy("x0", x0), method, detail::checked(options),
+                                         observer);
+}
+
+template <detail::Model Model, RealVector Start, class Watch = detail::NoObserver>
+typename Model::Result solve(const Model& model, const Start& x0, const Options& options = {},
+                             Watch&& observer = {}) {
+    return solve(model, x0, detail::ModelAccess::default_method(model), options, observer);
+}
+
+template <detail::Model Model, Method Algorithm, class Watch = detail::NoObserver>
+typename Model::Result solve(const Model& model, const Algorithm& method, const Options& options = {},
+                             Watch&& observer = {}) {
+    return solve(model, detail::ModelAccess::start(model), method, options, observer);
+}
+
+template <detail::Model Model, class Watch = detail::NoObserver>
+typename Model::Result solve(const Model& model, const Options& options = {}, Watch&& observer = {}) {
+    return solve(model, detail::ModelAccess::start(model), detail::ModelAccess::default_method(model), options,
+                 observer);
+}
+
+}  // namespace kyfan

@@ -1,0 +1,174 @@
+#pragma once
+
+#include <kyfan/bifunctions/bifunction.hpp>
+#include <kyfan/models/games/regret.hpp>
+#include <kyfan/models/model.hpp>
+#include <kyfan/prox/project.hpp>
+
+namespace kyfan {
+
+template <std::floating_point Scalar>
+struct PlayerOutcome {
+    detail::VectorX<Scalar> strategy;
+    Scalar cost;    ///< NaN for a player who gave only a gradient.
+    Scalar regret;  ///< The gain from the best move alone; NaN if that move was not found.
+};
+
+/// `x` is all strategies, end to end. The residual is that of the players' optimality conditions with the prices.
+template <std::floating_point Scalar>
+struct NashResult : Result<detail::VectorX<Scalar>> {
+    std::vector<PlayerOutcome<Scalar>> players;
+    /// Of the shared rows, positive on an active upper bound, and then of the other shared constraints.
+    detail::VectorX<Scalar> prices;
+};
+
+/// Players who each minimise a cost that is convex in their own strategy. Every function takes x, the strategies
+/// of all players end to end. With shared constraints the answer is the variational equilibrium, in which all
+/// players face the same prices.
+template <std::floating_point Scalar = double>
+class NashGame {
+public:
+    using Vector = detail::VectorX<Scalar>;
+    using Result = NashResult<Scalar>;
+
+    /// Either will do. The gradient is in the player's own variables, and is taken by differences if not given.
+    struct Objective {
+        std::function<Scalar(const Vector&)> cost = nullptr;
+        std::function<Vector(const Vector&)> gradient = nullptr;
+    };
+
+    template <FeasibleSet<Vector> Set>
+    void add_player(const Set& strategies, Objective objective) {
+        if (!objective.cost && !objective.gradient) {
+            detail::reject("NashGame: player ", data_.players.size(), " needs a cost or a gradient");
+        }
+        std::shared_ptr<const detail::LinearConstraints<Scalar>> rows;
+        if constexpr (detail::is_polyhedral<Set>) {
+            rows = std::make_shared<const detail::LinearConstraints<Scalar>>(strategies);
+        }
+        data_.players.push_back({detail::AnySet<Scalar>(strategies),
+                                 rows,
+                                 {std::move(objective.cost), std::move(objective.gradient)},
+                                 data_.dimension()});
+    }
+
+    /// lower ≤ Ax ≤ upper, for all players together.
+    template <RealMatrix Matrix>
+    void share_constraints(const Matrix& A, const Vector& lower, const Vector& upper) {
+        const auto rows = detail::hold(A);
+        detail::checked_norm("NashGame: A", *rows);
+        detail::require_size("NashGame: lower", lower.size(), "the number of rows of A", rows->rows());
+        detail::require_size("NashGame: upper", upper.size(), "the number of rows of A", rows->rows());
+        detail::require_ordered_bounds("NashGame", lower, upper);
+        if (data_.linear.matrix.rows() > 0) {
+            detail::require_size("NashGame: a row of A", rows->cols(), "the earlier rows",
+                                 data_.linear.matrix.cols());
+        }
+        data_.linear.append(*rows, 0, lower, upper);
+    }
+
+    /// g(x) ≤ 0 for a smooth convex g. Its gradient in all of x is taken by differences if not given.
+    void share_constraint(std::function<Scalar(const Vector&)> g,
+                          std::function<Vector(const Vector&)> gradient = nullptr) {
+        if (!g) {
+            detail::reject("NashGame: a shared constraint is an empty function");
+        }
+        data_.curved.push_back({std::move(g), std::move(gradient)});
+    }
+
+    /// The players' costs and regrets at any x, such as one found by other means.
+    [[nodiscard]] std::vector<PlayerOutcome<Scalar>> outcomes(const Vector& x) const {
+        check_sizes("x", x);
+        return assess(detail::finite_copy("x", x)).first;
+    }
+
+    /// The Nikaido–Isoda bifunction Σ cost_i(y_i, x_others) − cost_i(x). It holds a copy of the game.
+    [[nodiscard]] auto bifunction() const {
+        const auto players = std::make_shared<const std::vector<detail::PlayerData<Scalar>>>(data_.players);
+        return kyfan::bifunction(
+            [players](const Vector& x, const Vector& y) {
+                Scalar sum = 0;
+                for (const auto& player : *players) {
+                    sum += player.cost_change(x, player.of(y));
+                }
+                return sum;
+            },
+            [players](const Vector& x, const Vector& y, Vector& out) {
+                for (const auto& player : *players) {
+                    player.of(out) = player.gradient(player.with(x, player.of(y)));
+                }
+            });
+    }
+
+    /// The players' sets within the shared constraints. If there are any, they and the sets must be linear.
+    [[nodiscard]] detail::AnySet<Scalar> feasible_set() const {
+        check_sizes("x", start());
+        if (data_.linear.matrix.rows() == 0 && data_.curved.empty()) {
+            return detail::AnySet<Scalar>(data_.own_sets());
+        }
+        if (!data_.curved.empty() || !data_.has_polyhedral_sets()) {
+            detail::reject(
+                "NashGame: with shared constraints, feasible_set() needs them and the players' sets to be "
+                "linear; solve(game, method) takes any game");
+        }
+        return detail::AnySet<Scalar>(data_.polyhedron());
+    }
+
+private:
+    friend detail::ModelAccess;
+
+    [[nodiscard]] Vector start() const { return Vector::Zero(data_.dimension()); }
+    static Automatic default_method() { return {}; }
+
+    void check_sizes(std::string_view name, const Vector& x) const {
+        detail::require_size(name, x.size(), "the players' dimensions together", data_.dimension());
+        if (data_.linear.matrix.rows() > 0) {
+            detail::require_size("NashGame: a row of A", data_.linear.matrix.cols(), "the size of x", x.size());
+        }
+    }
+
+    /// The outcomes, and whether some cost was seen not to be convex.
+    [[nodiscard]] std::pair<std::vector<PlayerOutcome<Scalar>>, bool> assess(const Vector& x) const {
+        std::vector<PlayerOutcome<Scalar>> all;
+        bool concave = false;
+        for (const auto& player : data_.players) {
+            const detail::Regret<Scalar> regret(data_, player, x);
+            all.push_back({player.of(x),
+                           player.cost.value ? player.cost.value(x) : std::numeric_limits<Scalar>::quiet_NaN(),
+                           regret.gain()});
+            concave = concave || regret.disproves_convexity();
+        }
+        return {all, concave};
+    }
+
+    template <class Algorithm, class Watch>
+    Result solve_by(Vector x0, const Algorithm& method, const Options& options, Watch& observer) const {
+        check_sizes("x0", x0);
+        Result result;
+        try {
+            x0 = project(data_.own_sets(), data_.linear.matrix.rows() > 0 ? project(data_.polyhedron(), x0) : x0);
+        } catch (const EmptySet&) {
+            result.x = x0;
+            result.method = "none";
+            result.status = Status::infeasible;
+            result.message = detail::describe(result.status).advice;
+            return result;
+        }
+        static_cast<kyfan::Result<Vector>&>(result) =
+            detail::NashConditions(data_).solve_from(x0, method, options, observer);
+        result.prices.swap(result.multipliers);
+        auto [players, concave] = assess(result.x);
+        result.players = std::move(players);
+        if (result.converged() && concave) {
+            result.status = Status::stalled;
+            result.message =
+                "The point is stationary, but a player gains by a longer move, so its cost is not convex: "
+                "see the regrets, and try another start.";
+        }
+        return result;
+    }
+
+    detail::GameData<Scalar> data_;
+};
+
+}  // namespace kyfan

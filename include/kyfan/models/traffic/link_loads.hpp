@@ -1,0 +1,90 @@
+#pragma once
+
+#include <kyfan/core/road_network.hpp>
+
+namespace kyfan::detail {
+
+/// The cost base + factor·(v/capacity)^power of one link.
+struct CostCurve {
+    double base = 0;
+    double factor = 0;
+    double capacity = 1;
+    double power = 1;
+
+    [[nodiscard]] double delay(double flow) const {
+        const double ratio = flow / capacity;
+        if (power == 4) {
+            return factor * (ratio * ratio) * (ratio * ratio);
+        }
+        return factor * (power == 1 ? ratio : std::pow(ratio, power));
+    }
+    [[nodiscard]] double integral(double flow) const {
+        return flow > 0 ? flow * (base + delay(flow) / (power + 1)) : 0;
+    }
+};
+
+/// The flow on each link, with its cost and the slope of that cost kept up to date.
+class LinkLoads {
+public:
+    explicit LinkLoads(const RoadNetwork& network) {
+        require(std::isfinite(network.toll_factor), "the toll factor", network.toll_factor, "finite");
+        require(std::isfinite(network.distance_factor), "the distance factor", network.distance_factor, "finite");
+        for (const RoadNetwork::Link& link : network.links) {
+            curves_.push_back(curve_of(link, network));
+        }
+        flows_ = costs_ = slopes_ = Eigen::VectorXd::Zero(std::ssize(curves_));
+        set_flows(flows_);
+    }
+
+    [[nodiscard]] const Eigen::VectorXd& flows() const { return flows_; }
+    [[nodiscard]] const Eigen::VectorXd& costs() const { return costs_; }
+    [[nodiscard]] const Eigen::VectorXd& slopes() const { return slopes_; }
+    [[nodiscard]] const CostCurve& curve(Index link) const { return curves_[static_cast<std::size_t>(link)]; }
+
+    void set_flows(const Eigen::VectorXd& flows) {
+        for (Index link = 0; link < flows.size(); ++link) {
+            set_flow(link, flows[link]);
+        }
+    }
+
+    void set_flow(Index link, double flow) {
+        const CostCurve& law = curve(link);
+        flow = std::max(flow, 0.0);
+        const double delay = law.delay(flow);
+        flows_[link] = flow;
+        costs_[link] = law.base + delay;
+        // At no flow a power below one has no slope, so it is taken just beside.
+        constexpr double trickle = 1e-12;
+        slopes_[link] = law.power * (flow > trickle ? delay / flow : law.delay(trickle) / trickle);
+    }
+
+    /// Replaces the link's curve by the line through this cost at the present flow.
+    void set_line(Index link, double cost, double slope) {
+        curves_[static_cast<std::size_t>(link)] = {.base = cost - slope * flows_[link], .factor = slope};
+        costs_[link] = cost;
+        slopes_[link] = slope;
+    }
+
+private:
+    static CostCurve curve_of(const RoadNetwork::Link& link, const RoadNetwork& network) {
+        if (const std::string fault = fault_of(link); !fault.empty()) {
+            reject("the link from ", link.tail, " to ", link.head, ": ", fault);
+        }
+        const double base =
+            link.free_flow_time + network.toll_factor * link.toll + network.distance_factor * link.length;
+        if (base < 0) {
+            reject("the link from ", link.tail, " to ", link.head, " costs ", base,
+                   " when it is empty, but no cost may be negative");
+        }
+        const double factor = std::isinf(base) ? 0 : link.free_flow_time * link.congestion;
+        if (factor == 0 || link.power == 0) {
+            return {.base = base + factor};
+        }
+        return {base, factor, link.capacity, link.power};
+    }
+
+    std::vector<CostCurve> curves_;
+    Eigen::VectorXd flows_, costs_, slopes_;
+};
+
+}  // namespace kyfan::detail

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <functional>
+#include <kyfan/sets/projector.hpp>
+
+namespace kyfan::detail {
+
+/// Any set behind one type, for a model whose parts differ in type and whose number is known late.
+template <class Scalar>
+class AnySet {
+    using Projection = std::function<void(In<Scalar>, Out<Scalar>)>;
+
+public:
+    using Vector = VectorX<Scalar>;
+
+    struct Projector {
+        Projection project;
+        static void normal(In<Scalar> target, In<Scalar> nearest, Out<Scalar> out) { out = target - nearest; }
+    };
+
+    template <class Set>
+        requires(!std::same_as<Set, AnySet>)
+    explicit AnySet(const Set& set)
+        : bounds_(set),
+          fresh_([projector = make_projector<Vector>(set, EuclideanSpace{})](
+                     In<Scalar> target, Out<Scalar> nearest) mutable { projector.project(target, nearest); }) {}
+
+    [[nodiscard]] Index dimension() const { return bounds_.lower().size(); }
+    [[nodiscard]] const Bounds<Scalar>& bounds() const { return bounds_; }
+
+    template <class Target>
+    void tighten_bounds(Out<Target> lower, Out<Target> upper) const {
+        lower = bounds_.lower().template cast<Target>();
+        upper = bounds_.upper().template cast<Target>();
+    }
+
+    template <class X, class Space>
+    [[nodiscard]] Projector projector(const Space& /*space*/) const {
+        static_assert(std::same_as<typename X::Scalar, Scalar> && std::same_as<Space, EuclideanSpace>,
+                      "kyfan: the set of a game serves only its own scalar type and the Euclidean space");
+        return {fresh_};
+    }
+
+private:
+    Bounds<Scalar> bounds_;
+    Projection fresh_;  // never called itself: each solve gets a copy, with a warm start of its own
+};
+
+}  // namespace kyfan::detail
