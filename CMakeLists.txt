@@ -4,6 +4,7 @@ project(kyfan VERSION 0.1.0 DESCRIPTION "Equilibrium problems on Eigen" LANGUAGE
 option(KYFAN_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(KYFAN_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
 option(KYFAN_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(KYFAN_WITH_PETSC "Define kyfan::petsc, and build the programs that need it" OFF)
 option(KYFAN_INSTALL "Generate the install rules" ${PROJECT_IS_TOP_LEVEL})
 
 include(GNUInstallDirs)
@@ -17,6 +18,14 @@ target_include_directories(kyfan INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(kyfan INTERFACE Eigen3::Eigen)
+
+if(KYFAN_WITH_PETSC)
+  include(cmake/kyfanPetsc.cmake)
+  kyfan_find_petsc()
+  if(NOT TARGET kyfan::petsc)
+    message(FATAL_ERROR "KYFAN_WITH_PETSC needs PETSc, MPI and pkg-config (Debian: libpetsc-real-dev, pkg-config)")
+  endif()
+endif()
 
 if(KYFAN_INSTALL)
   include(cmake/Install.cmake)

@@ -44,3 +44,22 @@ build_target() {
     [[ -f $root/build/$1/Makefile || -f $root/build/$1/build.ninja ]] || cmake -S "$root" --preset "$1" >&2
     cmake --build "$root/build/$1" --target "$2" --parallel "$jobs" >&2 </dev/null
 }
+
+# need_petsc PRESET gets PETSc and switches it on in that build.
+need_petsc() {
+    ! grep -qs '^KYFAN_WITH_PETSC:BOOL=ON' "$root/build/$1/CMakeCache.txt" || return 0
+    install_packages libpetsc-real-dev pkg-config || echo "kyfan: CMake will look for PETSc" >&2
+    if ! cmake -S "$root" --preset "$1" -DKYFAN_WITH_PETSC=ON >&2; then
+        cmake -S "$root" --preset "$1" -DKYFAN_WITH_PETSC=OFF >/dev/null  # so that the other programs still build
+        exit 2
+    fi
+}
+
+# Runs a command under a lock, since mpiexec starts a script once for each rank.
+one_at_a_time() {
+    mkdir -p "$root/build"
+    (
+        ! command -v flock >/dev/null || flock 9
+        "$@"
+    ) 9>"$root/build/lock"
+}

@@ -64,12 +64,18 @@ kyfan::Options Program::options() const {
 
 Watch& Program::watch() { return watch_ ? *watch_ : watch_.emplace(!trace_file_.empty()); }
 
+void Program::silence() {
+    silent_ = true;
+    std::cout.setstate(std::ios::badbit);
+    std::cerr.setstate(std::ios::badbit);
+}
+
 int Program::run(int argc, char** argv, const std::function<bool()>& body) noexcept {
     std::string failure;
     try {
         app_->parse(argc, argv);
         const bool converged = body();
-        if (!trace_file_.empty()) {
+        if (!trace_file_.empty() && !silent_) {
             watch().trace().write_csv(trace_file_);
         }
         return converged ? 0 : 1;

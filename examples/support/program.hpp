@@ -42,6 +42,9 @@ public:
     /// The observer for the solve. From here on Ctrl-C ends the solve, and not the program.
     Watch& watch();
 
+    /// For all processes but one: nothing is printed, and no trace is written.
+    void silence();
+
     /// Prints the result in place of the progress line.
     template <class Result>
     void print(const Result& result) {
@@ -57,6 +60,7 @@ private:
     kyfan::Options options_;
     std::optional<double> time_limit_;
     std::string trace_file_;
+    bool silent_ = false;
     std::optional<Watch> watch_;
 };
 

@@ -28,7 +28,7 @@ TEST_CASE("multigrid: the iterations to a planted solution do not grow with the 
                    std::sin(5.0 * static_cast<double>(k) / static_cast<double>(n));
         });
         const VectorXd solution = wave.cwiseMax(0).cwiseMin(0.8);
-        detail::BoxMultigrid<double> grid(matrix);
+        detail::BoxMultigrid<double> grid{detail::SparseRows<double>(matrix)};
         grid.pose(VectorXd::Zero(n), (solution - wave) / side - matrix * solution, VectorXd::Zero(n),
                   VectorXd::Constant(n, 0.8));
         grid.coarsen();

@@ -1,4 +1,4 @@
-#define CATCH_CONFIG_RUNNER
-#include <support/catch.hpp>
+int run_tests(int argc, char** argv);
 
-int main(int argc, char** argv) { return Catch::Session().run(argc, argv); }
+// A program with a main of its own, as under MPI, does not link this one.
+int main(int argc, char** argv) { return run_tests(argc, argv); }

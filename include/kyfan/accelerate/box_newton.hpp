@@ -8,6 +8,15 @@
 
 namespace kyfan::detail {
 
+template <class Scalar, class Matrix>
+struct FreeSolver {
+    using Type = SubmatrixSolver<Scalar, Sparse<Matrix>, Factorisation::lu>;
+};
+template <class Scalar, Distributed Matrix>
+struct FreeSolver<Scalar, Matrix> {
+    using Type = typename Matrix::SubmatrixSolver;
+};
+
 /// Newton's method on a box. With F linearised at a centre, guess which variables sit at a bound, solve for the
 /// rest, and move whichever then break a condition (the primal–dual active-set method).
 ///
@@ -37,16 +46,15 @@ public:
           force_(move_),
           shifts_(move_) {}
 
-    /// The matrix has changed.
-    void forget() { factored_ = false; }
-
     static bool is_working() { return false; }
 
     /// The time of one step from `at`, counted in first-order iterations.
     double cost(Problem& problem, const Point& at) {
-        const auto size = static_cast<double>(problem.dimension());
-        if constexpr (Sparse<Matrix>) {
-            if (sparse_cost_ == 0) {
+        [[maybe_unused]] const auto size = static_cast<double>(problem.dimension());
+        if constexpr (Distributed<Matrix>) {
+            return 30;  // a guess, since the user chooses the linear solver
+        } else if constexpr (Sparse<Matrix>) {
+            if (std::exchange(costed_revision_, problem.matrix_revision()) != problem.matrix_revision()) {
                 jacobian_.update(problem, at);
                 const Matrix& matrix = jacobian_.matrix();
                 sparse_cost_ =
@@ -69,6 +77,9 @@ public:
     void begin(const Problem& problem, const Excursion<Problem>& trip) {
         proximity_ = std::sqrt(epsilon<Scalar>) / 64;
         idle_centres_ = 0;
+        if (std::exchange(factored_revision_, problem.matrix_revision()) != problem.matrix_revision()) {
+            factored_ = false;
+        }
         sides_.resize(problem.dimension());
         guess_from(problem, trip.image().x());
         recentre(trip);
@@ -96,7 +107,7 @@ public:
         idle_guesses_ = wrong < fewest_wrong_ ? 0 : idle_guesses_ + 1;
         fewest_wrong_ = std::min(fewest_wrong_, wrong);
         // Many wrong guesses that get no fewer are hopeless, and tell how far the centre is from a solution.
-        const Scalar share_wrong = static_cast<Scalar>(wrong) / static_cast<Scalar>(sides_.size());
+        const Scalar share_wrong = static_cast<Scalar>(wrong) / static_cast<Scalar>(problem.total_dimension());
         if (!visited || settled || idle_guesses_ >= (wrong > 20 ? 2 : 3)) {
             proximity_ = std::max({4 * proximity_, std::sqrt(proximity_) / 16, wrong > 20 ? share_wrong / 8 : 0});
             guess_from(problem, centre_.x() - guard.steps().cwiseProduct(centre_.field()));
@@ -156,7 +167,7 @@ private:
         const Matrix& matrix = jacobian_.matrix();
         const auto shifts = proximity_ * guard.steps().cwiseInverse();
         const bool same_guess = !free_.select(sides_.size(), [&](Index i) { return sides_[i] == 0; });
-        if (!(factored_ && same_guess && shifts_ == shifts)) {
+        if (problem.space().anywhere(!(factored_ && same_guess && shifts_ == shifts))) {
             shifts_ = shifts;
             factored_ = solver_.factor(matrix, free_, shifts_);
             if (!factored_) {
@@ -192,12 +203,12 @@ private:
             }
             wrong += sides_[i] != before ? 1 : 0;
         }
-        return wrong;
+        return problem.space().count(wrong);
     }
 
     Jacobian jacobian_;
     Subset free_;
-    SubmatrixSolver<Scalar, Sparse<Matrix>, Factorisation::lu> solver_;
+    typename FreeSolver<Scalar, Matrix>::Type solver_;
     Point centre_;
     Sides sides_;
     Vector move_, trial_, force_, shifts_;
@@ -206,6 +217,8 @@ private:
     Scalar centre_merit_ = 0;
     bool linearised_ = false;
     double sparse_cost_ = 0;
+    int costed_revision_ = -1;
+    int factored_revision_ = -1;
     Index fewest_wrong_ = 0;
     int guesses_ = 0;
     int idle_guesses_ = 0;

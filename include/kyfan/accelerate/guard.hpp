@@ -64,8 +64,9 @@ public:
             if (!descend(problem, x_, x_, predictor_) || !problem.defined(predictor_)) {
                 return false;
             }
-            const Scalar move = problem.space().norm((predictor_.x() - x_.x()).cwiseQuotient(units_));
-            const Scalar change = problem.space().norm((predictor_.field() - x_.field()).cwiseProduct(units_));
+            const auto [move, change] =
+                problem.space().norms((predictor_.x() - x_.x()).cwiseQuotient(units_),
+                                      (predictor_.field() - x_.field()).cwiseProduct(units_));
             strain = move > 0 ? step * static_cast<double>(change / move) : 0;
             if (strain > 0.95) {
                 step *= std::clamp(2 * aim / strain, 1.0 / 64, 1.0);
@@ -76,7 +77,7 @@ public:
         std::swap(x_, corrector_);
         total_step_ += step_;
         ++averaged_steps_;
-        average_ += static_cast<Scalar>(step_ / total_step_) * (predictor_.x() - average_);
+        assign(average_, average_ + static_cast<Scalar>(step_ / total_step_) * (predictor_.x() - average_));
         step_ *= strain * growth > aim ? aim / strain : growth;
     }
 

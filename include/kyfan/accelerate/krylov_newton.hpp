@@ -6,6 +6,15 @@
 
 namespace kyfan::detail {
 
+template <class Vector, class Space>
+struct KrylovSolver {
+    using Type = Gmres<Vector>;
+};
+template <class Vector, Distributed Space>
+struct KrylovSolver<Vector, Space> {
+    using Type = typename Space::Krylov;
+};
+
 /// Semismooth Newton on any set, with no matrix. With x = P_C(u) it seeks a zero of Robinson's normal map
 ///
 ///     G(u) = step·F(x) + µ(x − centre) + u − x,
@@ -23,23 +32,28 @@ public:
     static constexpr bool exact = false;
 
     explicit KrylovNewton(const Problem& problem)
-        : point_(problem.point()), u_(problem.zero()), centre_(u_), value_(u_), move_(u_), trial_(u_) {
-        if (problem.dimension() <= largest_preallocated) {
-            gmres_.reserve(problem.dimension(), depth(problem.dimension()));
+        : depth_(deepest_search(problem)),
+          point_(problem.point()),
+          u_(problem.zero()),
+          centre_(u_),
+          value_(u_),
+          move_(u_),
+          trial_(u_) {
+        if (problem.total_dimension() <= largest_preallocated) {
+            gmres_.reserve(problem.dimension(), depth_);
         }
     }
 
     /// A search that is not much deeper than the memory of the mixing would gain nothing.
-    static double cost(const Problem& problem, const Point& /*at*/) {
-        const Index n = problem.dimension();
-        return depth(n) >= std::min<Index>(n, 30) ? static_cast<double>(depth(n) + 5) : infinity<double>;
+    double cost(const Problem& problem, const Point& /*at*/) const {
+        return depth_ >= std::min<Index>(problem.total_dimension(), 30) ? static_cast<double>(depth_ + 5)
+                                                                        : infinity<double>;
     }
-
     static bool is_working() { return false; }
 
     void begin(const Problem& problem, const Excursion<Problem>& trip) {
         if (gmres_.depth() == 0) {
-            gmres_.reserve(problem.dimension(), depth(problem.dimension()));
+            gmres_.reserve(problem.dimension(), depth_);
         }
         centre_ = trip.current().x();
         proximity_ = Scalar(1e-3);
@@ -58,11 +72,17 @@ public:
         }
         const Scalar length = std::sqrt(problem.gradient_noise()) * std::max(Scalar(1), space.max_norm(u_));
         const auto derivative = [&](const Vector& direction, Vector& out) {
-            const Scalar h = length / space.max_norm(direction);
+            const Scalar extent = space.max_norm(direction);
+            const Scalar h = extent > 0 ? length / extent : 1;
             const bool finite = normal_map(problem, guard, u_ + h * direction, out);
             out = (out - value_) / h;
             return finite;
         };
+        if constexpr (Distributed<typename Problem::Space> && HasJacobian<Problem>) {
+            auto jacobian = make_jacobian(problem);
+            jacobian.update(problem, point_);
+            gmres_.precondition_with(jacobian.matrix());
+        }
         move_ = -value_;
         gmres_.solve(space, derivative, Scalar(1e-3), move_);
 
@@ -88,8 +108,12 @@ public:
 private:
     static constexpr int patience = 16;
 
-    /// As deep as the problem has variables, within 200 vectors and about 200 MB.
-    static Index depth(Index size) { return std::min({size, Index{200}, 25'000'000 / std::max<Index>(size, 1)}); }
+    /// As deep as the problem has variables, within 200 vectors and about 200 MB a process.
+    static Index deepest_search(const Problem& problem) {
+        const double largest_part =
+            problem.space().max_across(static_cast<double>(std::max<Index>(problem.dimension(), 1)));
+        return std::min({problem.total_dimension(), Index{200}, static_cast<Index>(25e6 / largest_part)});
+    }
 
     template <class Argument>
     bool normal_map(Problem& problem, const Guard<Problem>& guard, const Argument& u, Vector& out) {
@@ -100,7 +124,8 @@ private:
         return true;
     }
 
-    Gmres<Vector> gmres_;
+    Index depth_;
+    typename KrylovSolver<Vector, typename Problem::Space>::Type gmres_;
     Point point_;
     Vector u_, centre_, value_, move_, trial_;
     Scalar proximity_ = 0;  // µ

@@ -27,7 +27,7 @@ public:
     bool update(const Problem& problem, const typename Problem::Point& /*at*/) {
         if constexpr (std::is_reference_v<Given>) {
             matrix_ = &problem.function().jacobian();
-        } else if (std::exchange(revision_, problem.revision()) != problem.revision()) {
+        } else if (std::exchange(revision_, problem.matrix_revision()) != problem.matrix_revision()) {
             matrix_ = problem.function().jacobian();
         }
         return true;
@@ -60,8 +60,12 @@ public:
 
     bool update(const Problem& problem, const typename Problem::Point& at) {
         matrix_ = evaluated(problem.function().jacobian(at.x()));
-        require_square("the Jacobian", matrix_, "the size of x", at.x().size());
-        return std::isfinite(matrix_.sum());
+        if constexpr (Distributed<Matrix>) {
+            return true;  // a NaN shows in the step
+        } else {
+            require_square("the Jacobian", matrix_, "the size of x", at.x().size());
+            return std::isfinite(matrix_.sum());
+        }
     }
 
     [[nodiscard]] const Matrix& matrix() const { return matrix_; }
@@ -118,9 +122,11 @@ private:
     Vector probe_, value_;
 };
 
+/// On several processes, a matrix is of use only if it spans them.
 template <class Problem>
-concept HasJacobian = HasConstantJacobian<typename Problem::Function> ||
-                      requires(const Problem& problem) { problem.function().jacobian(problem.zero()); };
+concept HasJacobian = Distributed<typename Problem::Function> == Distributed<typename Problem::Space> &&
+                      (HasConstantJacobian<typename Problem::Function> ||
+                       requires(const Problem& problem) { problem.function().jacobian(problem.zero()); });
 
 template <class Problem>
 auto make_jacobian(const Problem& problem) {

@@ -12,7 +12,8 @@ class Mixing {
     using Scalar = typename Problem::Scalar;
 
 public:
-    explicit Mixing(const Problem& problem) : anderson_(problem.dimension()), mixed_(problem.zero()) {}
+    explicit Mixing(const Problem& problem)
+        : anderson_(problem.space(), problem.dimension()), mixed_(problem.zero()) {}
 
     void begin() { anderson_.reset(); }
 

@@ -13,7 +13,8 @@ template <class Problem>
 bool visit_new_start(Problem& problem, const Guard<Problem>& guard, Excursion<Problem>& trip, int draw) {
     using Scalar = typename Problem::Scalar;
     const auto& from = guard.point();
-    if constexpr (Problem::coordinatewise && HasConstantJacobian<typename Problem::Function>) {
+    if constexpr (Problem::coordinatewise && HasConstantJacobian<typename Problem::Function> &&
+                  !Distributed<typename Problem::Space>) {
         using Work = AtLeastDouble<Scalar>;
         if (problem.dimension() <= 300 && draw % 2 == 0) {
             const auto x = lemke_on_box<Work>(MatrixX<Scalar>(problem.function().jacobian()).template cast<Work>(),

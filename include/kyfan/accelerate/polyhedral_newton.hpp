@@ -22,10 +22,9 @@ public:
 
     explicit PolyhedralNewton(const Problem& problem) : jacobian_(problem), centre_(problem.point()) {}
 
-    /// The time of a whole solve, counted in first-order iterations. It is 0 where that solve is cheap, or where
-    /// each projection would need factorisations of its own.
+    /// The time of a whole solve, counted in first-order iterations. It is 0 where that solve is cheap.
     double cost(Problem& problem, const Point& at) {
-        if (cost_ < 0) {
+        if (std::exchange(costed_revision_, problem.matrix_revision()) != problem.matrix_revision()) {
             const auto n = static_cast<double>(problem.dimension());
             if constexpr (sparse) {
                 jacobian_.update(problem, at);
@@ -108,7 +107,8 @@ private:
     std::shared_ptr<const LinearConstraints<Work>> constraints_;
     InteriorPoint<Work, sparse> solver_;
     Point centre_;
-    double cost_ = -1;
+    double cost_ = 0;
+    int costed_revision_ = -1;
     bool working_ = false;
     bool solved_ = false;
 };

@@ -5,6 +5,7 @@
 #include <kyfan/accelerate/multigrid.hpp>
 #include <kyfan/linalg/anderson.hpp>
 #include <kyfan/linalg/product.hpp>
+#include <optional>
 #include <vector>
 
 namespace kyfan::detail {
@@ -13,8 +14,8 @@ namespace kyfan::detail {
 // as much as two or three gradient steps, and does not care about the units of the variables. It needs a
 // diagonal that carries weight, and where there is none it fails within a few sweeps.
 //
-// `begin` says whether sweeps apply. `run(problem, from)` sweeps a few times from a point of the box, and leaves
-// the result in `x()`.
+// `begin` says whether sweeps apply. `run(problem, from, goal)` sweeps a few times from a point of the box, and
+// leaves the result in `x()`.
 
 /// The most sweeps between two looks at the true residual.
 inline constexpr int sweeps_per_batch = 24;
@@ -52,7 +53,7 @@ class DenseSweeps {
 public:
     explicit DenseSweeps(const Problem& problem)
         : jacobian_(problem),
-          anderson_(problem.dimension(), 2 * problem.dimension()),
+          anderson_(EuclideanSpace{}, problem.dimension(), 2 * problem.dimension()),
           state_(2 * problem.dimension()),
           move_(problem.dimension()),
           roots_(move_.size()) {}
@@ -66,15 +67,14 @@ public:
 
     [[nodiscard]] auto x() const { return state_.head(move_.size()); }
 
-    int run(const Problem& problem, const typename Problem::Point& from) {
+    int run(const Problem& problem, const typename Problem::Point& from, double goal) {
         const auto& box = problem.bounds();
         const auto field = state_.tail(move_.size());
         state_ << from.x(), from.field();
-        BatchControl<Scalar> batch(problem.goal());
+        BatchControl<Scalar> batch(goal);
         for (bool last = false; !last;) {
             sweep(box);
-            last = batch.should_end(
-                problem.space().max_norm(field.cwiseMax(x() - box.upper()).cwiseMin(x() - box.lower())));
+            last = batch.should_end(problem.space().max_norm(box.residual(x(), field)));
             anderson_.extrapolate(EuclideanSpace{}, state_, move_.cwiseProduct(roots_), state_, !last);
         }
         return batch.sweeps();
@@ -102,71 +102,85 @@ private:
     Vector move_, roots_;
 };
 
-/// For a sparse matrix. If plain sweeps prove slow, coarse problems are added.
+template <class Matrix>
+struct HaloOf {
+    using Type = NoHalo;
+};
+template <Distributed Matrix>
+struct HaloOf<Matrix> {
+    using Type = typename Matrix::Halo;
+};
+
+/// For a sparse matrix, of which it keeps a copy by rows. If plain sweeps prove slow, coarse problems are added.
 template <class Problem>
 class SparseSweeps {
     using Scalar = typename Problem::Scalar;
     using Vector = VectorX<Scalar>;
+    using Matrix = typename ConstantJacobian<Problem>::Matrix;
 
 public:
     explicit SparseSweeps(const Problem& problem)
         : jacobian_(problem),
-          anderson_(problem.dimension(), problem.dimension(), 3),
+          anderson_(problem.space(), problem.dimension(), problem.dimension(), 3),
           before_(problem.dimension()) {}
 
     bool begin(Problem& problem, const typename Problem::Point& at) {
         anderson_.reset();
-        if (grid_.empty()) {
+        if (std::exchange(revision_, problem.matrix_revision()) != problem.matrix_revision()) {
+            grid_.reset();
             jacobian_.update(problem, at);
-            grid_.emplace_back(jacobian_.matrix());
-        }
-        return grid().has_positive_diagonal();
-    }
-
-    /// The copy of the matrix and its coarse levels are out of date.
-    void forget() { grid_.clear(); }
-
-    [[nodiscard]] const Vector& x() { return grid().x(); }
-
-    int run(const Problem& problem, const typename Problem::Point& from) {
-        grid().pose(from.x(), from.field(), problem.bounds().lower(), problem.bounds().upper());
-        if (!grid().is_coarsened() && from.x().size() > 400) {
-            grid().relax();
-            const Scalar second = grid().relax();
-            const Scalar third = grid().relax();
-            if (third > second / 2 && third < 2 * second) {
-                grid().coarsen();
+            if constexpr (!Distributed<Matrix>) {
+                grid_.emplace(SparseRows<Scalar>(jacobian_.matrix()));
+            } else if (SparseRows<Scalar> rows; jacobian_.matrix().has_rows()) {
+                auto halo = jacobian_.matrix().own_rows(rows);
+                grid_.emplace(std::move(rows), std::move(halo));
             }
         }
-        BatchControl<Scalar> batch(problem.goal());
+        return grid_ && grid_->has_positive_diagonal();
+    }
+
+    [[nodiscard]] auto x() { return grid_->x(); }
+
+    int run(const Problem& problem, const typename Problem::Point& from, double goal) {
+        grid_->pose(from.x(), from.field(), problem.bounds().lower(), problem.bounds().upper());
+        if (!grid_->is_coarsened() && problem.total_dimension() > 400) {
+            grid_->relax();
+            const Scalar second = grid_->relax();
+            const Scalar third = grid_->relax();
+            if (third > second / 2 && third < 2 * second) {
+                grid_->coarsen();
+            }
+        }
+        BatchControl<Scalar> batch(goal);
         for (bool last = false; !last;) {
-            before_ = x();
-            last = batch.should_end(grid().relax());
-            anderson_.extrapolate(EuclideanSpace{}, x(), x() - before_, grid().x(), !last);
+            assign(before_, x());
+            last = batch.should_end(grid_->relax());
+            anderson_.extrapolate(problem.space(), x(), x() - before_, x(), !last);
         }
         return 4 * batch.sweeps();
     }
 
 private:
-    BoxMultigrid<Scalar>& grid() { return grid_.front(); }
-
     ConstantJacobian<Problem> jacobian_;
-    std::vector<BoxMultigrid<Scalar>> grid_;  // none or one
+    std::optional<BoxMultigrid<Scalar, typename HaloOf<Matrix>::Type>> grid_;
+    int revision_ = -1;
     Anderson<Vector> anderson_;
     Vector before_;
 };
 
 template <class Problem>
 concept Sweepable =
-    Problem::coordinatewise && HasConstantJacobian<typename Problem::Function> &&
+    Problem::coordinatewise && HasJacobian<Problem> && HasConstantJacobian<typename Problem::Function> &&
     Problem::Vector::SizeAtCompileTime == Eigen::Dynamic &&
-    (Sparse<typename ConstantJacobian<Problem>::Matrix> || !ConstantJacobian<Problem>::Matrix::IsRowMajor);
+    (Distributed<typename Problem::Function> || Sparse<typename ConstantJacobian<Problem>::Matrix> ||
+     !ConstantJacobian<Problem>::Matrix::IsRowMajor);
 
 template <class Problem>
 auto make_sweeps(const Problem& problem) {
     if constexpr (!Sweepable<Problem>) {
-        return Absent();
-    } else if constexpr (Sparse<typename ConstantJacobian<Problem>::Matrix>) {
+        return Nothing();
+    } else if constexpr (Distributed<typename Problem::Function> ||
+                         Sparse<typename ConstantJacobian<Problem>::Matrix>) {
         return SparseSweeps<Problem>(problem);
     } else {
         return DenseSweeps<Problem>(problem);

@@ -37,9 +37,10 @@ public:
 
     template <VectorLike<Vector> X>
     void field(const X& x, X& out) const {
-        out.setZero(x.size());
+        out.resize(x.size());
+        assign(out, X::Zero(x.size()));
         add_product(*matrix_, x, out);
-        out += offset_;  // last, so that large terms which cancel do not swallow it
+        assign(out, out + offset_);  // last, so that large terms which cancel do not swallow it
     }
 
     /// Recomputes F(x) in long double if rounding could have moved it by a good part of `tolerance`.

@@ -30,13 +30,13 @@ public:
     }
 
     [[nodiscard]] auto jacobian() const
-        requires HasConstantJacobian<F>
+        requires(HasConstantJacobian<F> && !Distributed<F>)
     {
         return regularised(evaluated(f_.jacobian()));
     }
 
     [[nodiscard]] auto jacobian(const Vector& x) const
-        requires requires(const F& f) { f.jacobian(x); }
+        requires(!Distributed<F>) && requires(const F& f) { f.jacobian(x); }
     {
         return regularised(evaluated(f_.jacobian(x)));
     }

@@ -15,6 +15,11 @@ public:
 
     static void gradient(In<Scalar> x, Out<Scalar> image) { image = x; }
 
+    template <class X>
+    static auto distance_terms(const X& x, const X& /*x_image*/, const X& y, const X& /*y_image*/) {
+        return (x - y).array().square() / 2;
+    }
+
     [[nodiscard]] Scalar distance(In<Scalar> x, In<Scalar> /*x_image*/, In<Scalar> y,
                                   In<Scalar> /*y_image*/) const {
         return this->space().squared_norm(x - y) / 2;

@@ -61,14 +61,19 @@ public:
     }
 
     [[nodiscard]] Scalar distance(In<Scalar> x, In<Scalar> x_image, In<Scalar> y, In<Scalar> y_image) const {
-        return this->space().sum(VectorX<Scalar>::NullaryExpr(x.size(), [&](Index i) {
+        return this->space().sum(distance_terms(x, x_image, y, y_image));
+    }
+
+    template <class X>
+    [[nodiscard]] auto distance_terms(const X& x, const X& x_image, const X& y, const X& y_image) const {
+        return VectorX<Scalar>::NullaryExpr(x.size(), [&](Index i) {
             // Beside a shifted edge, the image has the digits that the point has lost.
             const auto offset = [&](Scalar point, Scalar image) {
                 const bool lost = has_edge && point - origin(i) < std::abs(origin(i)) / 1024;
                 return lost ? kernel(i).inverse(image) : point - origin(i);
             };
             return kernel(i).divergence(offset(x[i], x_image[i]), offset(y[i], y_image[i]), x_image[i], y_image[i]);
-        }));
+        });
     }
 
 private:

@@ -85,6 +85,14 @@ concept Coordinatewise = Set::coordinatewise;
 template <class F>
 concept Penalised = requires(const F& f) { f.penalty(); };
 
+/// A space, bifunction or matrix whose entries are divided among processes.
+template <class T>
+concept Distributed = T::distributed;
+
+/// A set whose projection can work on each process's own entries.
+template <class Set>
+concept Divisible = !HasProjector<Set, Eigen::VectorXd> || Set::divisible;
+
 /// A bifunction whose `certificate(x, F(x), project)`, such as a duality gap, stands in for the residual.
 template <class F>
 concept Certified = F::certified;

@@ -31,5 +31,20 @@ inline const Options& checked(const Options& options) {
     return options;
 }
 
+/// The options, checked. Where processes differ, the strictest value holds for all.
+template <class Space>
+Options agreed(Options options, const Space& space) {
+    space.together([&] { checked(options); });
+    if constexpr (Space::distributed) {
+        const auto least = [&](double value) { return -space.max_across(-value); };
+        const double tolerance = least(options.tolerance.value_or(infinity<double>));
+        options.tolerance = std::isfinite(tolerance) ? std::optional(tolerance) : std::nullopt;
+        options.max_iterations =
+            static_cast<std::int64_t>(least(std::min(static_cast<double>(options.max_iterations), 1e18)));
+        options.time_limit = std::chrono::duration<double>(least(options.time_limit.count()));
+    }
+    return options;
+}
+
 }  // namespace detail
 }  // namespace kyfan

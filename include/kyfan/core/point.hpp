@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kyfan/core/threads.hpp>
 #include <kyfan/core/types.hpp>
 
 namespace kyfan::detail {
@@ -13,6 +14,26 @@ public:
         if constexpr (!SelfDual) {
             image_ = x_;
         }
+    }
+
+    Point(const Point&) = default;
+    Point(Point&&) noexcept = default;
+    Point& operator=(Point&&) noexcept = default;
+    ~Point() = default;
+    Point& operator=(const Point& other) {
+        if (this != &other) {
+            const auto copy = [](Vector& to, const Vector& from) {
+                to.resize(from.size());
+                assign(to, from);
+            };
+            copy(x_, other.x_);
+            copy(field_, other.field_);
+            if constexpr (!SelfDual) {
+                copy(image_, other.image_);
+            }
+            field_state_ = other.field_state_;
+        }
+        return *this;
     }
 
     [[nodiscard]] const Vector& x() const { return x_; }
@@ -51,7 +72,7 @@ private:
     enum class Field { unknown, finite, non_finite };
 
     Vector x_;
-    [[no_unique_address]] std::conditional_t<SelfDual, Nothing, Vector> image_;
+    [[no_unique_address]] Maybe<!SelfDual, Vector> image_;
     Vector field_;
     Field field_state_ = Field::unknown;
 };

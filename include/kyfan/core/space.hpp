@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <kyfan/core/errors.hpp>
+#include <kyfan/core/threads.hpp>
 #include <kyfan/core/types.hpp>
 #include <span>
 
@@ -10,11 +11,14 @@ namespace kyfan {
 namespace detail {
 
 /// Every sum and maximum over coordinates. A space derives from this and hides what differs: `weigh`,
-/// `weight` and `segment` if it has weights, `add_across` and `max_across` if its vectors are distributed.
+/// `weight` and `segment` if it has weights, and the members from `total` to `sum_together` if its vectors are
+/// divided among processes. Those must all take the same branches, so a decision rests only on what the space
+/// returns.
 template <class Derived>
 class Reductions {
 public:
     static constexpr bool weighted = false;
+    static constexpr bool distributed = false;
 
     template <class Terms>
     [[nodiscard]] Terms weigh(const Eigen::ArrayBase<Terms>& terms) const {
@@ -24,6 +28,8 @@ public:
     [[nodiscard]] Derived segment(Index /*start*/, Index /*size*/) const { return self(); }
     void require_dimension(Index /*dimension*/) const {}
 
+    /// The size of a whole vector, from that of this process's part.
+    [[nodiscard]] Index total(Index size) const { return size; }
     template <class Scalar>
     void add_across(std::span<Scalar> /*partial_sums*/) const {}
     template <class Scalar>
@@ -31,12 +37,40 @@ public:
         return partial_maximum;
     }
 
+    /// The sum of `work()` over the processes. If it throws on one, this throws on all.
+    template <class Work>
+    auto sum_together(Work&& work) const {
+        return work();
+    }
+
+    template <class Work>
+    void together(Work&& work) const {
+        self().sum_together([&] {
+            work();
+            return 0.0;
+        });
+    }
+    /// Calls `fill()` in that way, and says whether it has left `x` finite.
+    template <class Fill, class Vector>
+    bool finite_after(Fill&& fill, const Vector& x) const {
+        return self().sum_together([&] {
+            fill();
+            return sum_of(x.array() * 0);
+        }) == 0;
+    }
+    [[nodiscard]] bool anywhere(bool here) const { return self().max_across(here ? 1.0 : 0.0) > 0; }
+    [[nodiscard]] Index count(Index here) const {
+        auto all = static_cast<double>(here);
+        self().add_across(std::span<double>(&all, 1));
+        return static_cast<Index>(all);
+    }
+
     /// The weighted sums of several vectors of terms, in one reduction.
     template <class First, class... Others>
     [[nodiscard]] auto sums(const First& first, const Others&... others) const {
         using Scalar = typename First::Scalar;
-        std::array<Scalar, 1 + sizeof...(Others)> totals{self().weigh(first.array()).sum(),
-                                                         self().weigh(others.array()).sum()...};
+        std::array<Scalar, 1 + sizeof...(Others)> totals{sum_of(self().weigh(first.array())),
+                                                         sum_of(self().weigh(others.array()))...};
         self().add_across(std::span<Scalar>(totals));
         return totals;
     }
@@ -56,21 +90,23 @@ public:
         return sum(x.array().square());
     }
 
-    /// Right even where the square overflows or underflows.
+    /// The norms of several vectors, in one reduction. They are right even where a square overflows or underflows.
+    template <class... Vectors>
+    [[nodiscard]] auto norms(const Vectors&... vectors) const {
+        auto lengths = sums(vectors.array().square()...);
+        auto length = lengths.begin();
+        ((*length = root_of(*length, vectors), ++length), ...);
+        return lengths;
+    }
+
     template <class Vector>
     [[nodiscard]] typename Vector::Scalar norm(const Vector& x) const {
-        using Scalar = typename Vector::Scalar;
-        const Scalar square = squared_norm(x);
-        if (!(square < tiniest<Scalar> / epsilon<Scalar> || std::isinf(square))) {
-            return std::sqrt(square);
-        }
-        const Scalar unit = max_norm(x);
-        return unit == 0 || std::isinf(unit) ? unit : unit * std::sqrt(squared_norm(x / unit));
+        return root_of(squared_norm(x), x);
     }
 
     template <class Vector>
     [[nodiscard]] typename Vector::Scalar max(const Vector& x) const {
-        return self().max_across(x.size() == 0 ? -infinity<typename Vector::Scalar> : x.maxCoeff());
+        return self().max_across(max_of(x));
     }
 
     /// Unweighted in every space. It may overlook a NaN: ask `all_finite` first.
@@ -79,12 +115,29 @@ public:
         return std::max(typename Vector::Scalar(0), max(x.array().abs()));
     }
 
+    /// Infinite if an entry is not finite.
+    template <class Vector>
+    [[nodiscard]] typename Vector::Scalar checked_max_norm(const Vector& x) const {
+        using Scalar = typename Vector::Scalar;
+        return self().max_across(sum_of(x.array() * 0) == 0 ? std::max(Scalar(0), max_of(x.array().abs()))
+                                                            : infinity<Scalar>);
+    }
+
     template <class Vector>
     [[nodiscard]] bool all_finite(const Vector& x) const {
         return sum(x.array() * 0) == 0;  // vectorises, unlike allFinite()
     }
 
 private:
+    template <class Scalar, class Vector>
+    [[nodiscard]] Scalar root_of(Scalar square, const Vector& x) const {
+        if (!(square < tiniest<Scalar> / epsilon<Scalar> || std::isinf(square))) {
+            return std::sqrt(square);
+        }
+        const Scalar unit = max_norm(x);
+        return unit == 0 || std::isinf(unit) ? unit : unit * std::sqrt(squared_norm(x / unit));
+    }
+
     [[nodiscard]] const Derived& self() const { return static_cast<const Derived&>(*this); }
 };
 

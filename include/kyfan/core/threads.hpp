@@ -16,6 +16,12 @@ namespace kyfan::detail {
 // Long passes are cut into shares that depend only on their length and on the number of threads, and partial
 // results are combined in order. So the same thread count gives the same bits. Without OpenMP there is one share.
 
+#ifdef _OPENMP
+constexpr bool has_threads = true;
+#else
+constexpr bool has_threads = false;
+#endif
+
 inline constexpr int most_shares = 64;
 
 /// One share for each thread, as long as each gets enough simple operations to repay waking it.
@@ -77,6 +83,49 @@ void for_each_share(Index total, int shares, const Work& work) {
     for (int share = 0; share < shares; ++share) {
         work(Share(share, shares, total));
     }
+}
+
+/// out = value, entry by entry, for vectors of one size.
+template <class Target, class Value>
+void assign(Target&& out, const Value& value) {
+#ifdef _OPENMP
+    if (const int shares = shares_for(value.size()); shares > 1) {
+        for_each_share(value.size(), shares, [&](const Share& share) { share.of(out) = share.of(value); });
+        return;
+    }
+#endif
+    out = value;
+}
+
+/// `measure(vector)`, or else that of each share, joined in order by `join`.
+template <class Vector, class Measure, class Join>
+auto reduce_shares(const Vector& vector, const Measure& measure, [[maybe_unused]] const Join& join) {
+#ifdef _OPENMP
+    if (const int shares = shares_for(vector.size()); shares > 1) {
+        std::array<decltype(measure(vector)), most_shares> parts{};
+        for_each_share(vector.size(), shares, [&](const Share& share) {
+            parts[static_cast<std::size_t>(share.number)] = measure(share.of(vector));
+        });
+        return std::accumulate(parts.begin() + 1, parts.begin() + shares, parts[0], join);
+    }
+#endif
+    return measure(vector);
+}
+
+template <class Vector>
+typename Vector::Scalar sum_of(const Vector& terms) {
+    return reduce_shares(
+        terms, [](const auto& part) { return part.sum(); }, std::plus<>());
+}
+
+/// −∞ for no entries.
+template <class Vector>
+typename Vector::Scalar max_of(const Vector& values) {
+    using Scalar = typename Vector::Scalar;
+    return values.size() == 0 ? -infinity<Scalar>
+                              : reduce_shares(
+                                    values, [](const auto& part) { return part.maxCoeff(); },
+                                    [](Scalar a, Scalar b) { return std::max(a, b); });
 }
 
 }  // namespace kyfan::detail

@@ -87,7 +87,14 @@ SharedVector<Target> converted(const SharedVector<Source>& values) {
     }
 }
 
-struct Nothing {};
+/// Stands in for a part that does not apply, and takes whatever that part would be made from.
+struct Nothing {
+    Nothing() = default;
+    explicit Nothing(const auto& /*first*/, const auto&... /*others*/) {}
+};
+
+template <bool Wanted, class Part>
+using Maybe = std::conditional_t<Wanted, Part, Nothing>;
 
 }  // namespace detail
 }  // namespace kyfan

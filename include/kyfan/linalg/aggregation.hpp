@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/SparseCore>
+#include <kyfan/core/space.hpp>
 #include <kyfan/core/types.hpp>
 
 namespace kyfan::detail {
@@ -8,22 +9,32 @@ namespace kyfan::detail {
 template <class Scalar>
 using SparseRows = Eigen::SparseMatrix<Scalar, Eigen::RowMajor>;
 
+/// A halo is the entries of other processes that this one's rows read, kept after its own. One process has none.
+struct NoHalo {
+    static EuclideanSpace space() { return {}; }
+    static Index size() { return 0; }
+    static void fill(auto& /*values*/) {}
+    static NoHalo coarsened(Eigen::VectorXi& /*group*/, int /*groups*/) { return {}; }
+};
+
 /// A coarser matrix PᵀAP, where P spreads each coarse variable over a group of fine ones.
-template <class Scalar>
+template <class Scalar, class Halo>
 struct Aggregation {
     SparseRows<Scalar> coarse;
-    Eigen::VectorXi group;  ///< Of each fine variable.
+    Eigen::VectorXi group;  ///< Of each fine variable, the halo's included.
     Eigen::VectorXi slot;   ///< The coarse entry that each fine entry is added to.
+    Halo halo;
 };
 
 /// Pairs each variable with the unpaired neighbour that pulls on it most. The matrix must be compressed.
-template <class Scalar>
-Aggregation<Scalar> aggregate_pairs(const SparseRows<Scalar>& fine) {
+template <class Scalar, class Halo>
+Aggregation<Scalar, Halo> aggregate_pairs(const SparseRows<Scalar>& fine, const Halo& halo) {
     const int* start = fine.outerIndexPtr();
     const int* column = fine.innerIndexPtr();
     const Scalar* value = fine.valuePtr();
     const auto size = static_cast<int>(fine.rows());
-    Aggregation<Scalar> result{{}, Eigen::VectorXi::Constant(size, -1), Eigen::VectorXi(fine.nonZeros())};
+    Aggregation<Scalar, Halo> result{
+        {}, Eigen::VectorXi::Constant(size, -1), Eigen::VectorXi(fine.nonZeros()), halo};
     Eigen::Matrix2Xi members(2, size);
     int groups = 0;
     for (int i = 0; i < size; ++i) {
@@ -35,7 +46,8 @@ Aggregation<Scalar> aggregate_pairs(const SparseRows<Scalar>& fine) {
         Scalar pull = 0;
         for (int entry = start[i]; entry < start[i + 1]; ++entry) {
             strongest = std::max(strongest, -value[entry]);
-            if (column[entry] != i && result.group[column[entry]] < 0 && -value[entry] > Scalar(1.1) * pull) {
+            if (column[entry] != i && column[entry] < size && result.group[column[entry]] < 0 &&
+                -value[entry] > Scalar(1.1) * pull) {
                 partner = column[entry];
                 pull = -value[entry];
             }
@@ -48,9 +60,10 @@ Aggregation<Scalar> aggregate_pairs(const SparseRows<Scalar>& fine) {
 
     // The columns of a row stay unsorted, which suits the sweeps that alone read them.
     SparseRows<Scalar>& coarse = result.coarse;
-    coarse.resize(groups, groups);
+    result.halo = halo.coarsened(result.group, groups);
+    coarse.resize(groups, groups + result.halo.size());
     coarse.resizeNonZeros(fine.nonZeros());
-    Eigen::VectorXi place = Eigen::VectorXi::Constant(groups, -1);
+    Eigen::VectorXi place = Eigen::VectorXi::Constant(coarse.cols(), -1);
     int count = 0;
     for (int row = 0; row < groups; ++row) {
         const int first = count;
@@ -73,10 +86,11 @@ Aggregation<Scalar> aggregate_pairs(const SparseRows<Scalar>& fine) {
 }
 
 /// Pairs of pairs (Notay's double pairwise aggregation), which on a mesh gives groups of four.
-template <class Scalar>
-Aggregation<Scalar> aggregate(const SparseRows<Scalar>& fine) {
-    Aggregation<Scalar> first = aggregate_pairs(fine);
-    Aggregation<Scalar> second = aggregate_pairs(first.coarse);
+template <class Scalar, class Halo = NoHalo>
+Aggregation<Scalar, Halo> aggregate(const SparseRows<Scalar>& fine, const Halo& halo = {}) {
+    Aggregation<Scalar, Halo> first = aggregate_pairs(fine, halo);
+    Aggregation<Scalar, Halo> second = aggregate_pairs(first.coarse, first.halo);
+    first.halo = second.halo;
     for (int& group : first.group) {
         group = second.group[group];
     }

@@ -15,41 +15,42 @@ class Anderson {
 public:
     static constexpr int memory = 10;
 
-    /// The images may be longer than the residuals, to carry along something that is affine in the point.
-    Anderson(Index size, Index image_size, Index depth = memory)
-        : image_changes_(image_size, depth),
-          residual_changes_(size, depth),
+    /// The images may be longer than the residuals, to carry along something that is affine in the point. More
+    /// columns than variables would only add stale, dependent ones.
+    template <class Space>
+    Anderson(const Space& space, Index size, Index image_size, Index depth = memory)
+        : image_changes_(image_size, std::clamp<Index>(space.total(size), 1, depth)),
+          residual_changes_(size, image_changes_.cols()),
           last_image_(Vector::Zero(image_size)),
           last_residual_(Vector::Zero(size)) {}
-
-    explicit Anderson(Index size) : Anderson(size, size, size > 2'000'000 ? memory / 2 : memory) {}
+    template <class Space>
+    Anderson(const Space& space, Index size)
+        : Anderson(space, size, size, space.anywhere(size > 2'000'000) ? memory / 2 : memory) {}
 
     void reset() { seen_ = 0; }
 
     /// Records one application of the map, and writes the extrapolated point if that is `wanted`.
-    template <class Space, class Residual>
-    void extrapolate(const Space& space, const Vector& image, const Residual& residual, Vector& out,
+    template <class Space, class Image, class Residual, class Target>
+    void extrapolate(const Space& space, const Image& image, const Residual& residual, Target&& out,
                      bool wanted = true) {
-        // More columns than variables would only add stale, dependent ones.
-        const Index capacity = std::clamp<Index>(space.max_across(residual.size()), 1, image_changes_.cols());
-        const Index count = std::min(seen_, capacity);
-        const Index newest = (std::max<Index>(seen_, 1) - 1) % capacity;
+        const Index count = std::min(seen_, image_changes_.cols());
+        const Index newest = (std::max<Index>(seen_, 1) - 1) % image_changes_.cols();
         ++seen_;
         if (count > 0) {
             const Scalar length = space.norm(residual - last_residual_);
             const Scalar unit = length > tiniest<Scalar> ? 1 / length : 0;
-            residual_changes_.col(newest) = unit * (residual - last_residual_);
-            image_changes_.col(newest) = unit * (image - last_image_);
+            assign(residual_changes_.col(newest), unit * (residual - last_residual_));
+            assign(image_changes_.col(newest), unit * (image - last_image_));
         }
-        last_image_ = image;
-        last_residual_ = residual;
-        out = image;
+        assign(last_image_, image);
+        assign(last_residual_, residual);
+        assign(out, image);
         if (count == 0) {
             return;
         }
         const Coefficients weights = fit(space, count, newest);
         for (Index j = 0; wanted && j < count; ++j) {
-            out -= static_cast<Scalar>(weights[j]) * image_changes_.col(j);
+            assign(out, out - static_cast<Scalar>(weights[j]) * image_changes_.col(j));
         }
     }
 
@@ -66,8 +67,8 @@ private:
         Eigen::Matrix<Wide, memory, 2> products = Eigen::Matrix<Wide, memory, 2>::Zero();
         for (Index j = 0; j < count; ++j) {
             const auto column = residual_changes_.col(j).array();
-            products(j, 0) = space.weigh(column * residual_changes_.col(newest).array()).sum();
-            products(j, 1) = space.weigh(column * last_residual_.array()).sum();
+            products(j, 0) = sum_of(space.weigh(column * residual_changes_.col(newest).array()));
+            products(j, 1) = sum_of(space.weigh(column * last_residual_.array()));
         }
         space.add_across(std::span<Wide>(products.data(), 2 * memory));
         gram_.col(newest) = products.col(0);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/SparseCore>
+#include <kyfan/core/concepts.hpp>
 #include <kyfan/core/errors.hpp>
 #include <kyfan/core/types.hpp>
 #include <memory>
@@ -48,6 +49,11 @@ auto evaluated(const Expression& matrix) {
     } else {
         return MatrixX<Scalar>(matrix);
     }
+}
+
+template <Distributed Matrix>
+Matrix evaluated(const Matrix& handle) {
+    return handle;
 }
 
 /// A view of the storage behind a Ref, which may outlive the Ref itself.

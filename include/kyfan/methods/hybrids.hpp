@@ -93,9 +93,9 @@ public:
         s.find_cut(problem);
         this->average_with_image(problem, s, s.x.x(), k);
         s.whole.place(problem, s.trial, s.next);  // between two images, so it exists
-        const bool moved = s.value != s.x.x();
+        const bool moved = problem.space().anywhere(s.value != s.x.x());
         s.nearer.set(s.x.image() - s.trial, s.x.x(), moved ? -problem.distance(s.x, s.next) : 0);
-        if (problem.space().max_across(moved ? 1 : 0) > 0) {
+        if (moved) {
             s.project_on(problem, s.nearer.cutting(problem, s.cut_set(problem)));
         } else {
             s.project_on(problem, s.cut_set(problem));

@@ -8,14 +8,6 @@
 namespace kyfan {
 namespace detail {
 
-/// Stands in for a part of a state that does not apply.
-struct Absent {
-    explicit Absent(const auto&... /*arguments*/) {}
-};
-
-template <bool Wanted, class Part>
-using Maybe = std::conditional_t<Wanted, Part, Absent>;
-
 /// What the state of every method has.
 template <class Problem>
 struct BasicState {
@@ -105,9 +97,9 @@ double next_step(const Rule& rule, double step, Problem& problem, std::int64_t k
         return step;
     }
     const auto real = [](auto value) { return static_cast<double>(value); };
-    const double next = rule.next(
-        step, {k, real(problem.mismatch(w, y, z)), real(problem.distance(y, w)), real(problem.distance(z, y)),
-               real(problem.value(y, z.x()) + problem.penalty_change(y.x(), z.x())), corrector_weight});
+    const auto [mismatch, first, second, value] = problem.probe(w, y, z);
+    const double next = rule.next(step, {k, real(mismatch), real(first), real(second),
+                                         real(value + problem.penalty_change(y.x(), z.x())), corrector_weight});
     if (!(next > 0)) {
         throw Breakdown(
             Status::stalled,
@@ -122,9 +114,9 @@ template <class Problem>
 double inverse_slope(Problem& problem, typename Problem::Point& a, typename Problem::Point& b) {
     const auto& space = problem.space();
     const auto noise = 8 * problem.gradient_noise();
-    const auto move = space.norm(a.x() - b.x());
-    const auto change = space.norm(problem.field(a) - problem.field(b));
-    const bool visible = move > noise * space.norm(a.x()) && change > noise * space.norm(a.field());
+    const auto& field = problem.field(a);
+    const auto [move, change, size, force] = space.norms(a.x() - b.x(), field - problem.field(b), a.x(), field);
+    const bool visible = move > noise * size && change > noise * force;
     return visible ? static_cast<double>(move / change) : infinity<double>;
 }
 

@@ -26,9 +26,9 @@ struct PopovState : BasicState<Problem> {
 
     /// Moves to x⁺, with the image of w at ∇φ(x⁺) + inertia·(∇φ(x⁺) − ∇φ(x)). No step reads the position of w.
     void advance(const Problem& problem, double inertia) {
-        const auto& space = problem.space();
-        this->prediction = static_cast<double>(
-            std::hypot(space.norm(next.x() - w.x()), space.norm(this->predictor.x() - this->x.x())));
+        const auto [corrected, predicted] =
+            problem.space().norms(next.x() - w.x(), this->predictor.x() - this->x.x());
+        this->prediction = static_cast<double>(std::hypot(corrected, predicted));
         const auto theta = static_cast<typename Problem::Scalar>(inertia);
         w.move([&](auto& position, auto& image) {
             position = next.x() + theta * (next.x() - this->x.x());

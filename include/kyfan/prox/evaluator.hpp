@@ -38,8 +38,7 @@ public:
     /// Computes F(x), and says whether it is finite.
     bool evaluate(const Vector& x, Vector& out) {
         ++evaluations_;
-        evaluate_field(f_, x, out);
-        return space_.all_finite(out);
+        return space_.finite_after([&] { evaluate_field(f_, x, out); }, out);
     }
 
     /// Whether F is finite at the point. However often this is asked, F is computed there once.
@@ -92,12 +91,7 @@ public:
     template <class Point>
     Scalar mismatch(Point& w, Point& y, const Point& z) {
         const auto denoised = [&](const Vector& from_w, const Vector& from_y) {
-            const auto move = (z.x() - y.x()).array();
-            const auto [total, slopes, spread, size] =
-                space_.sums((from_w - from_y).array() * move, (from_y.array() * move).abs(),
-                            (w.x() - y.x()).cwiseAbs2(), y.x().cwiseAbs2());
-            const Scalar noise = 8 * gradient_noise();
-            return std::abs(total) <= noise * slopes || spread <= noise * noise * size ? 0 : total;
+            return mismatch_with(from_w, from_y, w, y, z)[0];
         };
         if constexpr (LinearInY<F>) {
             return denoised(field(w), field(y));
@@ -116,13 +110,30 @@ public:
     }
 
 protected:
+    /// The mismatch, given the gradients from w and from y; and after it the sums of further terms, in the same
+    /// reduction.
+    template <class Point, class... Terms>
+    std::array<Scalar, 1 + sizeof...(Terms)> mismatch_with(const Vector& from_w, const Vector& from_y,
+                                                           const Point& w, const Point& y, const Point& z,
+                                                           const Terms&... terms) const {
+        const auto move = (z.x() - y.x()).array();
+        const auto sums = space_.sums((from_y.array() * move).abs(), (w.x() - y.x()).cwiseAbs2(), y.x().cwiseAbs2(),
+                                      (from_w - from_y).array() * move, terms...);
+        const auto [slopes, spread, size] = std::tie(sums[0], sums[1], sums[2]);
+        std::array<Scalar, 1 + sizeof...(Terms)> wanted;
+        std::copy(sums.begin() + 3, sums.end(), wanted.begin());
+        const Scalar noise = 8 * gradient_noise();
+        wanted[0] = std::abs(wanted[0]) <= noise * slopes || spread <= noise * noise * size ? 0 : wanted[0];
+        return wanted;
+    }
+
     void replace_function(F f) {
         f_ = std::move(f);
         evaluations_ = 0;
     }
 
 private:
-    using Scratch = std::conditional_t<LinearInY<F>, Nothing, Vector>;
+    using Scratch = Maybe<!LinearInY<F>, Vector>;
 
     F f_;
     Space space_;

@@ -42,6 +42,8 @@ public:
           target_(zero()) {}
 
     [[nodiscard]] Index dimension() const { return static_cast<Index>(set_.dimension()); }
+    /// Over all processes.
+    [[nodiscard]] Index total_dimension() const { return this->space().total(dimension()); }
     [[nodiscard]] const Set& set() const { return set_; }
     [[nodiscard]] const Geometry& geometry() const { return geometry_; }
     [[nodiscard]] const PenaltyFunction& penalty_function() const { return penalty_function_; }
@@ -59,17 +61,22 @@ public:
 
     /// Another bifunction of the same type, with the counts back at zero.
     void replace(const F& f) {
+        bool same_matrix = false;
+        if constexpr (requires { f.has_matrix_of(this->function()); }) {
+            same_matrix = f.has_matrix_of(this->function());
+        }
+        matrix_revision_ += same_matrix ? 0 : 1;
+
         this->replace_function(smooth_part(f, set_, this->space()));
         if constexpr (penalised) {
             penalty_function_ = penalty_of(f);
             penalty_ = {penalty_function_, geometry_};
         }
         projections_ = 0;
-        ++revision_;
     }
 
-    /// How often the bifunction has been replaced.
-    [[nodiscard]] int revision() const { return revision_; }
+    /// Changes whenever the matrix of F may have, and so dates whatever was learnt about it.
+    [[nodiscard]] int matrix_revision() const { return matrix_revision_; }
 
     /// The residual that the user asked for, or 0. An inner loop need not go further.
     [[nodiscard]] double goal() const { return goal_; }
@@ -93,7 +100,8 @@ public:
     /// g(to) − g(from).
     [[nodiscard]] Scalar penalty_change(const Vector& from, const Vector& to) const {
         if constexpr (penalised) {
-            return static_cast<Scalar>(penalty_function_.value(to) - penalty_function_.value(from));
+            return this->space().sum_together(
+                [&] { return static_cast<Scalar>(penalty_function_.value(to) - penalty_function_.value(from)); });
         } else {
             return 0;
         }
@@ -103,7 +111,7 @@ public:
     template <class Position>
     bool place(const Position& x, Point& out) {
         return out.move([&](Vector& y, Vector& image) {
-            y = x;
+            assign(y, x);
             if constexpr (!Geometry::self_dual) {
                 geometry_.gradient(y, image);
             }
@@ -193,7 +201,7 @@ public:
     auto on_set() {
         return [this](const auto& target, Out<Scalar> y, Out<Scalar> image) {
             count_projection();
-            target_ = target;
+            assign(target_, target);
             return this->space().all_finite(target_) && mirror_.mirror(target_, y, image);
         };
     }
@@ -211,6 +219,19 @@ public:
     /// D(to, from).
     Scalar distance(const Point& to, const Point& from) {
         return geometry_.distance(to.x(), to.image(), from.x(), from.image());
+    }
+
+    /// The mismatch, D(y,w), D(z,y) and f(y,z), in one reduction where each is a sum over the coordinates.
+    std::array<Scalar, 4> probe(Point& w, Point& y, const Point& z) {
+        if constexpr (LinearInY<Function> && requires { Geometry::separable; }) {
+            const Vector& from_w = this->field(w);
+            const Vector& from_y = this->field(y);
+            return this->mismatch_with(
+                from_w, from_y, w, y, z, geometry_.distance_terms(y.x(), y.image(), w.x(), w.image()),
+                geometry_.distance_terms(z.x(), z.image(), y.x(), y.image()), from_y.cwiseProduct(z.x() - y.x()));
+        } else {
+            return {this->mismatch(w, y, z), distance(y, w), distance(z, y), this->value(y, z.x())};
+        }
     }
 
     /// An estimate of 1/L in the units of F and φ, from one short move. `spare` is overwritten.
@@ -238,10 +259,6 @@ private:
         Geometry::self_dual && !penalised &&
         requires(const Function& f, const Set& set, Vector x) { f.prox(Scalar(), x, x, set, x); };
 
-    struct NoInnerSolver {
-        explicit NoInnerSolver(Index /*size*/) {}
-    };
-
     /// The user's closed form has no multipliers, so its normal is found by subtraction and kept in `target_`.
     bool offered_prox(Scalar step, Point& at, const Point& from, Point& out) {
         count_projection();
@@ -261,14 +278,14 @@ private:
     decltype(make_mirror(set_, geometry_)) mirror_;
     PenaltyFunction penalty_function_;
     PenaltyFor<PenaltyFunction, Geometry> penalty_;
-    std::conditional_t<LinearInY<Function>, NoInnerSolver, SpectralDescent<Vector>> inner_;
+    Maybe<!LinearInY<Function>, SpectralDescent<Vector>> inner_;
     Vector target_;
     Scalar normal_factor_ = 1;
     std::int64_t projections_ = 0;
     double goal_ = 0;
     VectorX<AtLeastDouble<Scalar>> suggestion_;
     int suggestions_ = 0;
-    int revision_ = 0;
+    int matrix_revision_ = 0;
 };
 
 }  // namespace kyfan::detail

@@ -5,13 +5,26 @@
 namespace kyfan {
 namespace detail {
 
+template <class Set, class Vector, class Space>
+constexpr bool check_set() {
+    static_assert(FeasibleSet<Set, Vector>,
+                  "kyfan: C is not a FeasibleSet. It needs dimension(), and project(x) or project(x, out)");
+    static_assert(!Distributed<Space> || Divisible<Set>,
+                  "kyfan: on several processes C must be a box, ball, half-space or simplex, or a cut of one");
+    return true;
+}
+
+/// A copy of the caller's point, checked against the set and the space.
 template <class Set, RealVector X, class Space>
 PlainVector<X> checked_point(std::string_view name, const Set& set, const X& x, const Space& space) {
-    static_assert(FeasibleSet<Set, PlainVector<X>>,
-                  "kyfan: C is not a FeasibleSet. It needs dimension(), and project(x) or project(x, out)");
-    require_size(name, x.rows(), "the dimension of C", static_cast<Index>(set.dimension()));
-    space.require_dimension(x.rows());
-    return finite_copy(name, x);
+    static_assert(check_set<Set, PlainVector<X>, Space>());
+    PlainVector<X> copy;
+    space.together([&] {
+        require_size(name, x.rows(), "the dimension of C", static_cast<Index>(set.dimension()));
+        space.require_dimension(x.rows());
+        copy = finite_copy(name, x);
+    });
+    return copy;
 }
 
 /// Outside a solve there is no status to carry a failure. `work` says whether its minimum exists.

@@ -17,8 +17,7 @@ public:
     void apply(const Space& space, const Vector& x, Vector& out) const {
         static_assert(YieldsVector<T, Vector, Vector>,
                       "kyfan: a map T must return a vector as T(x), or fill one as T(x, out)");
-        call_into("the map T(x)", *map_, out, x);
-        if (!space.all_finite(out)) {
+        if (!space.finite_after([&] { call_into("the map T(x)", *map_, out, x); }, out)) {
             throw Breakdown(Status::non_finite,
                             "The map T returned NaN or infinity: it must be defined at every iterate.");
         }

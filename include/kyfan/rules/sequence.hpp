@@ -41,7 +41,8 @@ public:
 
     template <class Problem>
     void place(Problem& problem, typename Problem::Point& out) const {
-        require_size(name_, x_->size(), "the dimension of C", problem.dimension());
+        problem.space().together(
+            [&] { require_size(name_, x_->size(), "the dimension of C", problem.dimension()); });
         if (!problem.place(x_->template cast<typename Problem::Scalar>(), out)) {
             reject(name_, " must lie in the domain of the Bregman function");
         }

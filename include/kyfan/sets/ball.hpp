@@ -13,6 +13,7 @@ template <std::floating_point Scalar = double>
 class Ball {
 public:
     using Vector = detail::VectorX<Scalar>;
+    static constexpr bool divisible = true;
 
     template <RealVector Center>
     Ball(const Center& center, std::type_identity_t<Scalar> radius)
@@ -50,10 +51,10 @@ public:
         const Scalar distance = space_.norm(target - *center_);
         if (distance <= radius_) {
             overshoot_ = 0;
-            nearest = target;
+            assign(nearest, target);
         } else {
             overshoot_ = (distance - radius_) / distance;
-            nearest = *center_ + (target - *center_) / distance * radius_;
+            assign(nearest, *center_ + (target - *center_) / distance * radius_);
         }
     }
 

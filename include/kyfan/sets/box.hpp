@@ -13,6 +13,7 @@ template <std::floating_point Scalar = double>
 class Box {
 public:
     using Vector = detail::VectorX<Scalar>;
+    static constexpr bool divisible = true;
     static constexpr bool coordinatewise = true;
 
     template <RealVector Lower, RealVector Upper>
@@ -76,8 +77,14 @@ public:
     [[nodiscard]] const VectorX<Scalar>& lower() const { return *lower_; }
     [[nodiscard]] const VectorX<Scalar>& upper() const { return *upper_; }
 
+    /// x − P(x − force), in a form that a large x cannot round to zero. Entries of `force` may be infinite.
+    template <class X, class Force>
+    [[nodiscard]] auto residual(const X& x, const Force& force) const {
+        return force.cwiseMax(x - upper()).cwiseMin(x - lower());
+    }
+
     void project(In<Scalar> target, Out<Scalar> nearest) const {
-        nearest = target.cwiseMax(lower()).cwiseMin(upper());
+        assign(nearest, target.cwiseMax(lower()).cwiseMin(upper()));
     }
 
     void normal(In<Scalar> target, In<Scalar> nearest, Out<Scalar> out) const { out = target - nearest; }

@@ -49,6 +49,7 @@ template <FeasibleSet Set, std::floating_point Scalar = double>
 class Cut {
 public:
     using Vector = detail::VectorX<Scalar>;
+    static constexpr bool divisible = detail::Divisible<Set>;
 
     Cut(Set set, Halfspace<Scalar> halfspace) : set_(std::move(set)), halfspace_(std::move(halfspace)) {
         detail::require_size("Cut: the half-space", halfspace_.dimension(), "the dimension of the set",

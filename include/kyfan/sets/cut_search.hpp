@@ -62,14 +62,16 @@ private:
         settled_ = true;
         bool exists = false;
         const auto excess_at = [&](Scalar change) {
-            shifted_ = centre_ - change * plane.normal;
+            assign(shifted_, centre_ - change * plane.normal);
             exists = base(std::as_const(shifted_), y, image);
             // An entry that has not left the anchor brings no rounding error.
             const auto size = y.array().abs().min((y - plane.anchor).array().abs() * (4 / epsilon<Scalar>));
             const auto [level, magnitude] =
                 space.sums(plane.normal.array() * (y - plane.anchor).array(), plane.normal.array().abs() * size);
             const Scalar excess = level - plane.bound;
-            return exists && std::abs(excess) <= summation_error<Scalar>(y.size()) * magnitude ? 0 : excess;
+            return exists && std::abs(excess) <= summation_error<Scalar>(space.total(y.size())) * magnitude
+                       ? 0
+                       : excess;
         };
         Scalar excess = excess_at(0);
         if (!plane.equation && !(excess > 0)) {

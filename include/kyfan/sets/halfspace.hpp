@@ -14,6 +14,7 @@ template <std::floating_point Scalar = double>
 class Halfspace {
 public:
     using Vector = detail::VectorX<Scalar>;
+    static constexpr bool divisible = true;
 
     template <RealVector Normal>
     Halfspace(const Normal& a, std::type_identity_t<Scalar> b)
@@ -57,7 +58,7 @@ public:
 
     void project(In<Scalar> target, Out<Scalar> nearest) {
         multiplier_ = 0;
-        nearest = target;
+        assign(nearest, target);
         Scalar excess = space_.dot(*normal_, nearest) - bound_;
         if (excess <= 0) {
             return;
@@ -68,7 +69,7 @@ public:
         // From far away the first move cancels most digits of the target, and later ones restore feasibility.
         for (int pass = 0; pass < 4; ++pass) {
             multiplier_ += excess / square_;
-            nearest -= excess / square_ * *normal_;
+            assign(nearest, nearest - excess / square_ * *normal_);
             const auto terms = normal_->array() * nearest.array();
             const auto [level, magnitude] = space_.sums(terms, terms.abs());
             excess = level - bound_;

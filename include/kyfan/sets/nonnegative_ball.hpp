@@ -65,6 +65,7 @@ template <std::floating_point Scalar = double>
 class NonnegativeBall {
 public:
     using Vector = detail::VectorX<Scalar>;
+    static constexpr bool divisible = true;
 
     NonnegativeBall(Index dimension, std::type_identity_t<Scalar> radius, double p = 2)
         : dimension_(detail::checked_dimension("NonnegativeBall: the dimension", dimension)),

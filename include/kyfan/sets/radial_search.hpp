@@ -29,7 +29,7 @@ public:
         const auto overshoot = [&](Scalar multiplier) {
             place(multiplier, target, y);
             const Scalar share = shape_.radius / distance_from_centre(y);  // nearly linear in µ
-            return std::abs(1 - share) <= summation_error<Scalar>(y.size()) ? 0 : 1 - share;
+            return std::abs(1 - share) <= summation_error<Scalar>(space_.total(y.size())) ? 0 : 1 - share;
         };
         const Scalar guess = std::exchange(multiplier_, 0);
         if (shape_.radius == 0) {

@@ -14,6 +14,7 @@ template <std::floating_point Scalar = double>
 class Simplex {
 public:
     using Vector = detail::VectorX<Scalar>;
+    static constexpr bool divisible = true;
 
     explicit Simplex(Index dimension, std::type_identity_t<Scalar> total = 1)
         : dimension_(detail::checked_dimension("Simplex: the dimension", dimension)), total_(total) {

@@ -14,10 +14,11 @@ namespace detail {
 /// The second-order method that the structure of the set allows.
 template <class Problem>
 auto make_newton(const Problem& problem) {
-    if constexpr (Problem::coordinatewise) {
+    constexpr bool distributed = Distributed<typename Problem::Space>;
+    if constexpr (Problem::coordinatewise && (!distributed || HasJacobian<Problem>)) {
         return BoxNewton<Problem>(problem);
     } else if constexpr (is_polyhedral<typename Problem::Set> && !Problem::penalised && !Problem::Space::weighted &&
-                         HasJacobian<Problem>) {
+                         !distributed && HasJacobian<Problem>) {
         return PolyhedralNewton<Problem>(problem);
     } else {
         return KrylovNewton<Problem>(problem);
@@ -29,7 +30,7 @@ auto make_newton(const Problem& problem) {
 /// to zero. So either the residual tends to zero through such moves, or they end and the guard converges alone.
 ///
 /// Sweeps go first where they apply, and otherwise mixing. Newton's method is tried once the first-order steps have
-/// cost as much as it would, which at worst doubles the time of the better choice.
+/// cost three times as much as one of its steps would.
 template <class Problem>
 class AutomaticState {
     using Scalar = typename Problem::Scalar;
@@ -51,21 +52,14 @@ public:
     void restart(Problem& problem, const Point& first) {
         guard_.point() = first;
         plan_ = {.newton_first = plan_.name == Newton::name};  // what finished the last problem suits this one
+        if constexpr (Distributed<typename Problem::Space>) {
+            plan_.newton_wanted = problem.space().prefers_newton();
+        }
         find_defined_start(problem);
         if constexpr (Newton::exact) {
             if (problem.defined(guard_.point()) && newton_.cost(problem, guard_.point()) == 0) {
                 begin_direct_solve();
             }
-        }
-    }
-
-    /// The matrix of F has changed.
-    void forget_matrix() {
-        if constexpr (requires { sweeps_.forget(); }) {
-            sweeps_.forget();
-        }
-        if constexpr (requires { newton_.forget(); }) {
-            newton_.forget();
         }
     }
 
@@ -114,6 +108,7 @@ private:
 
     struct Plan {
         bool newton_first = false;
+        bool newton_wanted = false;  // by the user; sweeps then only find it a start
         Phase phase = Phase::guard;
         std::string_view name = "the start";
         bool going_well = true;
@@ -159,14 +154,16 @@ private:
     /// Once for each solve, unless the problem is so small that Newton's method costs less.
     bool sweeps_are_due(Problem& problem) {
         if constexpr (Sweepable<Problem>) {
-            return !std::exchange(plan_.swept, true) && problem.dimension() > 40 && sweeps_.begin(problem, point());
+            return !std::exchange(plan_.swept, true) && problem.total_dimension() > 40 &&
+                   sweeps_.begin(problem, point());
         } else {
             return false;
         }
     }
 
     bool newton_is_due(Problem& problem) {
-        const double wait = std::ldexp(1 + 3 * newton_.cost(problem, point()), std::min(plan_.newton_attempts, 6));
+        const double wait = std::ldexp(1 + (plan_.newton_wanted ? 0 : 3 * newton_.cost(problem, point())),
+                                       std::min(plan_.newton_attempts, 6));
         return static_cast<double>(plan_.work - plan_.newton_at) > wait;
     }
 
@@ -219,8 +216,14 @@ private:
     void sweep(Problem& problem) {
         if constexpr (Sweepable<Problem>) {
             const Scalar before = trip_.best_merit();
-            plan_.work += sweeps_.run(problem, trip_.current());
-            plan_.going_well = trip_.visit(problem, guard_, sweeps_.x()) && trip_.merit() < before / 4;
+            const double goal = plan_.newton_wanted
+                                    ? static_cast<double>(problem.space().max_norm(problem.bounds().residual(
+                                          trip_.current().x(), trip_.current().field()))) /
+                                          16
+                                    : problem.goal();
+            plan_.work += sweeps_.run(problem, trip_.current(), goal);
+            plan_.going_well =
+                trip_.visit(problem, guard_, sweeps_.x()) && trip_.merit() < before / 4 && !plan_.newton_wanted;
             plan_.name = "projected Gauss-Seidel sweeps";
         }
     }
@@ -288,12 +291,7 @@ struct Automatic : detail::MethodDefaults {
     static detail::AutomaticState<Problem> start(Problem& problem, const typename Problem::Point& first) {
         return {problem, first};
     }
-    static void restart(auto& problem, auto& state, const auto& first, bool same_matrix) {
-        if (!same_matrix) {
-            state.forget_matrix();
-        }
-        state.restart(problem, first);
-    }
+    static void restart(auto& problem, auto& state, const auto& first) { state.restart(problem, first); }
     static void step(auto& problem, auto& state, std::int64_t /*k*/) { state.advance(problem); }
     static auto& iterate(auto& state) { return state.point(); }
     static auto& candidate(auto& state) { return state.point(); }

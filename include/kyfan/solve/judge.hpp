@@ -90,7 +90,7 @@ private:
 
     Residual<Problem> residual_;
     ScaledResidual<Problem> scaled_;
-    [[no_unique_address]] std::conditional_t<can_refine, WideVector, Nothing> wide_field_{};
+    [[no_unique_address]] Maybe<can_refine, WideVector> wide_field_{};
     bool absolute_ = false;
     double tolerance_ = 0;
     Scalar measured_residual_ = 0;

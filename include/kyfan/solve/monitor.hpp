@@ -159,7 +159,7 @@ private:
     Judge<Problem> judge_;
     Point best_;
     Vector window_start_;
-    std::conditional_t<Problem::Geometry::has_edge, Vector, Nothing> edge_;
+    Maybe<Problem::Geometry::has_edge, Vector> edge_;
     ConvergenceTest test_;
     Scalar residual_ = infinity<Scalar>;
     Scalar best_residual_ = infinity<Scalar>;

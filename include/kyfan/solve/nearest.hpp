@@ -76,8 +76,7 @@ private:
                                std::int64_t most_iterations = std::numeric_limits<std::int64_t>::max()) {
         const Options limits{.tolerance = tolerance,
                              .max_iterations = std::min(most_iterations, options_.max_iterations - iterations_),
-                             .time_limit = std::max(options_.time_limit - (Clock::now() - started_),
-                                                    options_.time_limit.zero() + Clock::duration::zero())};
+                             .time_limit = std::max(options_.time_limit - (Clock::now() - started_), {})};
         Result<Vector> result = PlainSolver()(regularise(problem_, scale, weight, anchor_), problem_.set(), start,
                                               limits, problem_.space());
         problem_.count_work(result.evaluations, result.projections);
@@ -113,7 +112,7 @@ Result<detail::PlainVector<Anchor>> solve_nearest(const F& f, const Set& C, cons
     using Vector = detail::PlainVector<Anchor>;
     const Vector checked = detail::checked_start<Vector>("anchor", f, C, space, anchor);
     return detail::TikhonovPath(detail::Problem<F, Set, SED, Space, Vector>(f, C, SED{}, space), checked,
-                                detail::checked(options))
+                                detail::agreed(options, space))
         .follow();
 }
 

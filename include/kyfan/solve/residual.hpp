@@ -34,7 +34,7 @@ public:
     Scalar measure(Problem& problem, const Vector& x, const Force& force, Scalar step = 1) {
         if constexpr (Problem::coordinatewise) {
             problem.count_projection();
-            vector_ = force.cwiseMax(x - projector_.upper()).cwiseMin(x - projector_.lower());
+            assign(vector_, projector_.residual(x, force));
         } else {
             if constexpr (has_multipliers) {
                 if (std::exchange(suggestions_, problem.suggestions()) != problem.suggestions()) {
@@ -58,7 +58,7 @@ public:
             const auto restored = ((target_ - vector_) + force).array();
             vector_ = (x.array().abs() > force.array().abs() && restored.abs() > seen.abs()).select(restored, seen);
         }
-        return problem.space().all_finite(vector_) ? problem.space().max_norm(vector_) : infinity<Scalar>;
+        return problem.space().checked_max_norm(vector_);
     }
 
     [[nodiscard]] const Vector& vector() const { return vector_; }
@@ -73,7 +73,7 @@ private:
     Projector projector_;
     PenaltyFor<typename Problem::PenaltyFunction, Geometry> penalty_;
     Vector vector_;
-    std::conditional_t<Problem::coordinatewise, Nothing, Vector> target_;
+    Maybe<!Problem::coordinatewise, Vector> target_;
     int suggestions_ = 0;
 };
 

@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <kyfan/core/progress.hpp>
+#include <kyfan/prox/project.hpp>
 #include <kyfan/solve/automatic.hpp>
 #include <kyfan/solve/monitor.hpp>
 #include <optional>
@@ -9,26 +10,26 @@
 namespace kyfan {
 namespace detail {
 
-template <class F, class Set, class Vector>
+template <class F, class Set, class Vector, class Space>
 constexpr bool check_parts() {
     static_assert(Bifunction<F, Vector>,
                   "kyfan: f is not a Bifunction for the type of x0. It needs f(x, y) and f.gradient(x, y, out); "
                   "wrap a function F with kyfan::variational(F), and give f and x0 the same scalar type");
-    static_assert(FeasibleSet<Set, Vector>,
-                  "kyfan: C is not a FeasibleSet. It needs dimension(), and project(x) or project(x, out)");
-    return true;
+    static_assert(!Distributed<F> || Distributed<Space>,
+                  "kyfan: f is divided among processes: call kyfan::petsc::solve, or give its space");
+    return check_set<Set, Vector, Space>();
 }
 
 template <class Vector, class F, class Set, class Space, class Start>
 Vector checked_start(std::string_view name, const F& f, const Set& set, const Space& space, const Start& start) {
-    static_assert(check_parts<F, Set, Vector>());
-    const auto dimension = static_cast<Index>(set.dimension());
-    require_size(name, start.rows(), "the dimension of C", dimension);
-    if constexpr (requires { f.dimension(); }) {
-        require_size("f", static_cast<Index>(f.dimension()), "the dimension of C", dimension);
-    }
-    space.require_dimension(dimension);
-    return finite_copy(name, start);
+    static_assert(check_parts<F, Set, Vector, Space>());
+    const auto x = checked_point(name, set, start, space);
+    space.together([&] {
+        if constexpr (requires { f.dimension(); }) {
+            require_size("f", static_cast<Index>(f.dimension()), "the dimension of C", x.size());
+        }
+    });
+    return x;
 }
 
 }  // namespace detail
@@ -37,7 +38,7 @@ Vector checked_start(std::string_view name, const F& f, const Set& set, const Sp
 template <class F, class Set, RealVector Vector, Method Algorithm = Automatic,
           InnerProductSpace Space = EuclideanSpace>
 class Solver {
-    static_assert(detail::check_parts<F, Set, Vector>());
+    static_assert(detail::check_parts<F, Set, Vector, Space>());
 
     using Phi = std::remove_cvref_t<decltype(std::declval<const Algorithm&>().geometry())>;
     using Problem = detail::Problem<F, Set, Phi, Space, Vector>;
@@ -52,14 +53,14 @@ public:
     Solver(const F& f, Set C, const Start& x0, Algorithm method = {}, const Options& options = {},
            const Space& space = {})
         : method_(std::move(method)),
-          options_(detail::checked(options)),
+          options_(detail::agreed(options, space)),
           x0_(detail::checked_start<Vector>("x0", f, C, space, x0)),
-          problem_(f, std::move(C), method_.geometry(), space),
+          problem_(f, std::move(C), checked_geometry(space), space),
           monitor_(problem_),
           first_(problem_.point()) {
-        method_.validate(detail::Theorem(!options.allow_unproven));
-        problem_.set_goal(options.tolerance.value_or(0));
-        begin(false);
+        space.together([&] { method_.validate(detail::Theorem(!options.allow_unproven)); });
+        problem_.set_goal(options_.tolerance.value_or(0));
+        begin();
     }
 
     /// Takes a changed bifunction of the same type, and starts from the present point. The counts go back to zero.
@@ -69,16 +70,12 @@ public:
     template <detail::VectorLike<Vector> Start>
     void reset(const F& f, const Start& x0) {
         x0_ = detail::checked_start<Vector>("x0", f, problem_.set(), problem_.space(), x0);
-        bool same_matrix = false;
-        if constexpr (requires { f.has_matrix_of(problem_.function()); }) {
-            same_matrix = f.has_matrix_of(problem_.function());
-        }
         problem_.replace(f);
         monitor_.reset();
         breakdown_.reset();
         iterations_ = 0;
         total_step_ = 0;
-        begin(same_matrix);
+        begin();
     }
 
     /// One iteration, with no test and no limit. False if the method has broken down; `run` then says why.
@@ -105,8 +102,8 @@ public:
     /// The same with other limits or another tolerance, which stay in force.
     template <Observer<Vector> Watch = detail::NoObserver>
     Result<Vector> run(const Options& options, Watch&& observer = {}) {
-        options_ = detail::checked(options);
-        problem_.set_goal(options.tolerance.value_or(0));
+        options_ = detail::agreed(options, problem_.space());
+        problem_.set_goal(options_.tolerance.value_or(0));
         return run(observer);
     }
 
@@ -114,15 +111,25 @@ private:
     /// Without a state there is a breakdown, and then no work is done.
     State& state() { return *state_; }
 
-    void begin(bool same_matrix) {
+    decltype(auto) checked_geometry(const Space& space) const {
+        if constexpr (detail::Distributed<Space>) {
+            static_assert(
+                requires { Problem::Geometry::separable; },
+                "kyfan: on several processes the Bregman function must be separable");
+            space.together([&] { detail::make_geometry<Vector>(method_.geometry(), space, x0_.size()); });
+        }
+        return method_.geometry();
+    }
+
+    void begin() {
         attempt([&] {
             problem_.enter(x0_, first_);
             const auto& space = problem_.space();
             start_was_moved_ = space.max_norm(first_.x() - x0_) > Scalar(1e-6) * space.max_norm(first_.x());
             x0_ = first_.x();
-            if constexpr (requires { method_.restart(problem_, state(), first_, same_matrix); }) {
+            if constexpr (requires { method_.restart(problem_, state(), first_); }) {
                 if (state_) {
-                    method_.restart(problem_, state(), first_, same_matrix);
+                    method_.restart(problem_, state(), first_);
                     return;
                 }
             }
@@ -172,11 +179,17 @@ private:
     Status iterate_to_ending(Watch& observer) {
         const Clock::time_point started = Clock::now();
         monitor_.begin(options_, iterations_);
-        detail::Maybe<!std::same_as<std::remove_const_t<Watch>, detail::NoObserver>, Vector> previous(iterate());
+        // An observer on any process makes all of them do what it needs.
+        constexpr bool present = !std::same_as<std::remove_const_t<Watch>, detail::NoObserver>;
+        const bool watched = problem_.space().anywhere(present);
+        const bool measured = problem_.space().anywhere(detail::reads_residual(observer));
+        detail::Maybe<present || detail::Distributed<Space>, Vector> previous(iterate());
         for (std::int64_t taken = 0;; ++taken) {
             std::optional<Status> interruption = limit_reached(taken, started);
-            if (asks_to_stop(observer, started, previous, taken > 0)) {
-                interruption = Status::stopped;
+            if constexpr (present || detail::Distributed<Space>) {
+                if (watched && asks_to_stop(observer, progress(started, previous, measured, taken > 0))) {
+                    interruption = Status::stopped;
+                }
             }
             if (interruption || (monitor_.due(iterations_) &&
                                  method_.worth_checking(state(), start_was_moved_ && iterations_ == 0))) {
@@ -196,43 +209,41 @@ private:
         if (taken >= options_.max_iterations) {
             return Status::iteration_limit;
         }
-        if (std::isfinite(options_.time_limit.count()) && anywhere(Clock::now() - started >= options_.time_limit)) {
+        if (std::isfinite(options_.time_limit.count()) &&
+            problem_.space().anywhere(Clock::now() - started >= options_.time_limit)) {
             return Status::time_limit;
         }
         return std::nullopt;
     }
 
-    template <class Watch>
-    bool asks_to_stop(Watch& observer, Clock::time_point started, auto& previous, bool has_moved) {
-        if constexpr (std::same_as<std::remove_const_t<Watch>, detail::NoObserver>) {
-            return false;
-        } else {
-            Point& point = method_.candidate(state());
-            Scalar residual = monitor_.last_residual();
-            if (detail::reads_residual(observer)) {
-                residual = monitor_.judge().residual(problem_, point, method_.displacement(problem_, state()));
-            }
-            const double move = has_moved ? static_cast<double>(problem_.space().norm(iterate() - previous))
-                                          : detail::infinity<double>;
-            const double prediction = method_.prediction(state());
-            const Progress<Vector> progress{iterations_,
-                                            point.x(),
-                                            iterate(),
-                                            residual,
-                                            step_size(),
-                                            evaluations(),
-                                            projections(),
-                                            std::chrono::duration<double>(Clock::now() - started).count(),
-                                            move,
-                                            static_cast<double>(problem_.space().norm(previous)),
-                                            has_moved && std::isfinite(prediction) ? prediction : move};
-            previous = iterate();
-            return anywhere(detail::consult(observer, progress) == Action::stop);
-        }
+    /// Moves `previous` on to the present iterate.
+    Progress<Vector> progress(Clock::time_point started, Vector& previous, bool measured, bool has_moved) {
+        Point& point = method_.candidate(state());
+        const Scalar residual =
+            measured ? monitor_.judge().residual(problem_, point, method_.displacement(problem_, state()))
+                     : monitor_.last_residual();
+        const auto [length, previous_norm] = problem_.space().norms(iterate() - previous, previous);
+        const double move = has_moved ? static_cast<double>(length) : detail::infinity<double>;
+        const double prediction = method_.prediction(state());
+        detail::assign(previous, iterate());
+        return {iterations_,
+                point.x(),
+                iterate(),
+                residual,
+                step_size(),
+                evaluations(),
+                projections(),
+                std::chrono::duration<double>(Clock::now() - started).count(),
+                move,
+                static_cast<double>(previous_norm),
+                has_moved && std::isfinite(prediction) ? prediction : move};
     }
 
-    /// All parts of a distributed space must take the same branch.
-    [[nodiscard]] bool anywhere(bool here) const { return problem_.space().max_across(here ? 1.0 : 0.0) > 0; }
+    template <class Watch>
+    bool asks_to_stop(Watch& observer, const Progress<Vector>& now) const {
+        return problem_.space().sum_together(
+                   [&] { return detail::consult(observer, now) == Action::stop ? 1.0 : 0.0; }) > 0;
+    }
 
     void report(Result<Vector>& result) {
         result.status = breakdown_ ? breakdown_->status() : result.status;

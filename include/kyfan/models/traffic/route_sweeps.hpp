@@ -17,7 +17,7 @@ public:
         for (int sweep = 0; sweep < std::max(2.0, sweeps); ++sweep) {
             double excess = 0;
             for (const Detour& detour : detours_) {
-                excess += shift(detour, loads);
+                excess += shift(detour, sweep < 8 ? 1 : 1.6, loads);  // over-relaxation, once sweeps prove slow
             }
             if (excess <= goal) {
                 break;
@@ -82,13 +82,13 @@ private:
     }
 
     /// Returns the excess cost that it found.
-    double shift(const Detour& detour, LinkLoads& loads) const {
+    double shift(const Detour& detour, double relaxation, LinkLoads& loads) const {
         const auto [difference, slope] = compare(detour, loads);
         const double available = difference > 0 ? *detour.side : *detour.main;
         if (difference == 0 || available == 0) {
             return 0;
         }
-        double amount = std::copysign(std::min(available, std::abs(difference) / slope), -difference);
+        double amount = std::copysign(std::min(available, relaxation * std::abs(difference) / slope), -difference);
         move(detour, amount, loads);
         // The tangent to a steep curve can promise too little, and the step must not leave things worse.
         for (int halving = 0; halving < 40 && compare(detour, loads).first / difference < -0.9; ++halving) {

@@ -74,7 +74,9 @@ class SplittingMirror {
 
 public:
     SplittingMirror(Geometry geometry, Projector projector)
-        : geometry_(std::move(geometry)), projector_(std::move(projector)), anderson_(geometry_.dimension()) {
+        : geometry_(std::move(geometry)),
+          projector_(std::move(projector)),
+          anderson_(space(), geometry_.dimension()) {
         for (Vector* vector : {&outer_, &in_set_, &in_domain_, &offsets_, &image_, &plain_, &previous_}) {
             vector->setZero(geometry_.dimension());
         }

@@ -26,7 +26,7 @@ public:
             set_upper(i, upper_[i]);
             misses_ = misses_ || !(upper_image_[i] > -infinity<Scalar>);
         }
-        misses_ = geometry_.space().max_across(misses_ ? 1 : 0) > 0;
+        misses_ = geometry_.space().anywhere(misses_);
     }
 
     [[nodiscard]] const VectorX<Scalar>& lower() const { return lower_; }
@@ -53,10 +53,12 @@ public:
         if (misses_) {
             miss_domain();
         }
-        for (Index i = 0; i < y.size(); ++i) {
-            y[i] = point_at(i, target[i]);
-            image[i] = image_at(i, target[i]);
-        }
+        for_each_share(y.size(), shares_for(4 * y.size()), [&](const Share& share) {
+            for (Index i = share.start; i < share.end(); ++i) {
+                y[i] = point_at(i, target[i]);
+                image[i] = image_at(i, target[i]);
+            }
+        });
         return geometry_.space().all_finite(y);
     }
 
@@ -77,7 +79,7 @@ public:
     bool mirror(In<Scalar> target, Out<Scalar> y, Out<Scalar> image) {
         const Scalar top = space_.max(target);
         // Eigen's vectorised exp stops short of zero.
-        y = target.unaryExpr([top](Scalar entry) { return std::exp(entry - top); });
+        assign(y, target.unaryExpr([top](Scalar entry) { return std::exp(entry - top); }));
         const auto factor = static_cast<Scalar>(total_ / space_.sum(y.template cast<AtLeastDouble<Scalar>>()));
         y *= factor;
         const Scalar top_image = 1 + std::log(std::max(factor, tiniest<Scalar>));

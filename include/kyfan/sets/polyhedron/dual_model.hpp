@@ -132,7 +132,7 @@ private:
     Vector storage_;
     Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> scaled_rows_;
     BoxQuadratic<Scalar, false> dense_solver_;
-    [[no_unique_address]] std::conditional_t<IsSparse, SparseModel, Nothing> sparse_;
+    [[no_unique_address]] Maybe<IsSparse, SparseModel> sparse_;
 };
 
 }  // namespace kyfan::detail

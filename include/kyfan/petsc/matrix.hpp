@@ -1,0 +1,97 @@
+#pragma once
+
+#include <kyfan/linalg/aggregation.hpp>
+#include <kyfan/petsc/halo.hpp>
+#include <optional>
+
+namespace kyfan::detail::petsc {
+
+class SubmatrixKsp;
+
+/// The user's `Mat`, as the Jacobian that the plain solve works with.
+class Matrix {
+public:
+    static constexpr bool distributed = true;
+    using Halo = petsc::Halo;
+    using SubmatrixSolver = SubmatrixKsp;
+
+    Matrix() = default;
+    Matrix(std::string_view name, Mat mat, const kyfan::petsc::Space& space)
+        : space_(space), x_(space.shell_vector()), out_(space.shell_vector()) {
+        space.together([&] {
+            mat_ = Handle<Mat>::sharing(name, mat);
+            PetscInt rows = 0;
+            PetscInt columns = 0;
+            call(MatGetLocalSize, mat, &rows, &columns);
+            if (rows != space.rows() || columns != space.rows()) {
+                reject(name, " has ", rows, " rows and ", columns,
+                       " columns on this rank, but both must match its part of the Vec, which is ", space.rows());
+            }
+        });
+    }
+
+    [[nodiscard]] Mat get() const { return mat_.get(); }
+
+    /// out = matrix·x + offset, where no offset means `out` itself.
+    void multiply_add(const Eigen::VectorXd& x, Vec offset, Eigen::VectorXd& out) const {
+        const Placed from(x_, x.data());
+        const Placed to(out_, out.data());
+        call(MatMultAdd, get(), from.get(), offset != nullptr ? offset : to.get(), to.get());
+    }
+
+    /// Whether `own_rows` can be had: not for a matrix known only by its action, or by one triangle.
+    [[nodiscard]] bool has_rows() const {
+        PetscBool listed = PETSC_FALSE;
+        call([&] {
+            return PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(get()), &listed, MATSEQAIJ, MATMPIAIJ,
+                                             MATSEQBAIJ, MATMPIBAIJ, "");
+        });
+        return listed == PETSC_TRUE;
+    }
+
+    /// A copy of this rank's rows, in its own numbering, and the halo that they read.
+    [[nodiscard]] Halo own_rows(SparseRows<double>& rows) const {
+        PetscInt first = 0;
+        PetscInt last = 0;
+        MatInfo info;
+        call(MatGetOwnershipRange, get(), &first, &last);
+        call(MatGetInfo, get(), MAT_LOCAL, &info);
+        rows.resize(last - first, last - first);
+        std::vector<PetscInt> wanted;
+        std::vector<int> crossing;
+        space_->together([&] {
+            require(info.nz_used < std::numeric_limits<int>::max(), "the number of entries on this rank",
+                    info.nz_used, "below 2^31");
+            rows.resizeNonZeros(static_cast<Index>(info.nz_used));
+            const ErrorTrap trap;
+            for (int i = 0, entry = 0; i < last - first; rows.outerIndexPtr()[++i] = entry) {
+                PetscInt count = 0;
+                const PetscInt* columns = nullptr;
+                const double* values = nullptr;
+                trap.check(MatGetRow(get(), first + i, &count, &columns, &values));
+                for (PetscInt k = 0; k < count; ++k, ++entry) {
+                    rows.valuePtr()[entry] = values[k];
+                    rows.innerIndexPtr()[entry] = static_cast<int>(columns[k] - first);
+                    if (columns[k] < first || columns[k] >= last) {
+                        wanted.push_back(columns[k]);
+                        crossing.push_back(entry);
+                    }
+                }
+                trap.check(MatRestoreRow(get(), first + i, &count, &columns, &values));
+            }
+        });
+        Halo halo(*space_, last - first, wanted);
+        for (std::size_t k = 0; k < wanted.size(); ++k) {
+            rows.innerIndexPtr()[crossing[k]] = static_cast<int>(wanted[k]);
+        }
+        rows.conservativeResize(rows.rows(), rows.rows() + halo.size());
+        return halo;
+    }
+
+private:
+    std::optional<kyfan::petsc::Space> space_;
+    Handle<Mat> mat_;
+    Handle<Vec> x_, out_;
+};
+
+}  // namespace kyfan::detail::petsc
