@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(kyfan VERSION 0.1.0 DESCRIPTION "Equilibrium problems on Eigen" LANGUAGES CXX)
+project(kyfan VERSION 1.0.0 DESCRIPTION "Equilibrium problems on Eigen" LANGUAGES CXX)
 
 option(KYFAN_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(KYFAN_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})

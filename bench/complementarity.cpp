@@ -1,8 +1,9 @@
-// The plain solve beside the textbook extragradient loop.
+// The plain solve beside the textbook extragradient loop, and the README's figure.
 
 #include <families.hpp>
 #include <kyfan/kyfan.hpp>
 #include <ratios.hpp>
+#include <support/gnuplot.hpp>
 
 namespace {
 
@@ -51,11 +52,48 @@ void add_family(const std::string& name, Dense (*make)(Eigen::Index, unsigned), 
     }
 }
 
+/// F is given as a function, so that an evaluation is the same work for every method.
+void draw_convergence() {
+    const Dense problem = bench::hphard(1000, 1);
+    const auto f = kyfan::variational([&](const VectorXd& x) { return problem.matrix * x + problem.offset; });
+    const VectorXd start = VectorXd::Zero(problem.offset.size());
+    const kyfan::Options options{.tolerance = problem.tolerance()};
+    kyfan::Comparison table;
+    table.run("the plain solve",
+              kyfan::Solver(f, kyfan::orthant(start.size()), start, kyfan::Automatic{}, options));
+    table.run("adaptive golden ratio",
+              kyfan::Solver(f, kyfan::orthant(start.size()), start, kyfan::AdaptiveGoldenRatio{}, options));
+    table.run("inertial Popov",
+              kyfan::Solver(f, kyfan::orthant(start.size()), start, kyfan::InertialPopov{}, options));
+    table.run("extragradient",
+              kyfan::Solver(f, kyfan::orthant(start.size()), start, kyfan::Extragradient{}, options));
+    std::cout << table << '\n';
+
+    std::ostringstream curves;
+    std::ostringstream points;
+    for (const auto& row : table.rows()) {
+        curves << "'-' with lines linewidth 2 title '" << row.name << "', ";
+        for (const auto& point : row.trace.rows()) {
+            points << std::max<std::int64_t>(point.evaluations, 1) << ' ' << point.residual << '\n';
+        }
+        points << "e\n";
+    }
+    example::draw("convergence.png",
+                  "set title 'A complementarity problem in 1000 variables (hphard), given only F'\n"
+                  "set logscale xy\nset format y '%.0e'\nset grid\nset key bottom left Left reverse\n"
+                  "set xlabel 'evaluations of F'\nset ylabel 'residual'\nplot " +
+                      curves.str() + '\n' + points.str());
+}
+
 }  // namespace
 
-int main(int argc, char** argv) {
+int main(int argc, char** argv) try {
+    draw_convergence();
     add_family("market", bench::market, 200);
     add_family("market", bench::market, 2000);
     add_family("hphard", bench::hphard, 1000);
     return bench::run_all(argc, argv, "kyfan");
+} catch (const std::exception& failure) {
+    std::fprintf(stderr, "error: %s\n", failure.what());
+    return 2;
 }

@@ -17,8 +17,6 @@ endif()
 
 find_program(KYFAN_CCACHE ccache)
 if(KYFAN_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-  # The settings let a precompiled header be cached, and let checkouts in other folders share the cache.
-  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env
-    CCACHE_SLOPPINESS=pch_defines,time_macros,include_file_mtime,include_file_ctime
-    CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${KYFAN_CCACHE})
+  # The base folder lets checkouts in other folders share the cache.
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${KYFAN_CCACHE})
 endif()

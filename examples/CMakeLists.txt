@@ -25,8 +25,10 @@ kyfan_add_example(electricity)
 kyfan_add_example(obstacle)
 kyfan_add_example(common_solution)
 kyfan_add_example(plot)
-kyfan_add_example(papers papers_parts/oyewole.cpp papers_parts/zeghad.cpp papers_parts/ngamkhum.cpp
+kyfan_add_example(papers papers_parts/zeghad.cpp papers_parts/oyewole.cpp papers_parts/ngamkhum.cpp
   papers_parts/banach.cpp)
+# Unoptimised, these markets take minutes. The file comes first so that its template instances are the ones linked.
+set_source_files_properties(papers_parts/zeghad.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Checked>:-O1>)
 if(KYFAN_WITH_PETSC)
   kyfan_add_example(obstacle_petsc)
 endif()

@@ -14,7 +14,7 @@ TEST_CASE("bregman: the distance and the gradient follow from the value") {
         CHECK(std::abs(phi.value(x) - value_at_x) < 1e-14);
         VectorXd gradient;
         phi.gradient(y, gradient);
-        CHECK(std::abs(bregman_distance(phi, x, y) - (phi.value(x) - phi.value(y) - gradient.dot(x - y))) < 1e-14);
+        CHECK(std::abs(bregman_distance(x, y, phi) - (phi.value(x) - phi.value(y) - gradient.dot(x - y))) < 1e-14);
         const VectorXd move = 1e-5 * vec(1, -2);
         CHECK(std::abs(phi.value(VectorXd(y + move)) - phi.value(VectorXd(y - move)) - 2 * gradient.dot(move)) <
               1e-13);
@@ -26,7 +26,7 @@ TEST_CASE("bregman: the distance and the gradient follow from the value") {
     check(kyfan::GQK(MatrixXd{{2, 1}, {1, 2}}), 6.69);
     check(kyfan::GQK(vec(8, 2).asDiagonal()), 6.29);
     check(kyfan::Shifted(kyfan::ISD{}, vec(-1.5, 0.3)), -std::log(4.0));
-    CHECK(bregman_distance(kyfan::KLD{}, vec(0), vec(2)) == 2);
+    CHECK(bregman_distance(vec(0), vec(2), kyfan::KLD{}) == 2);
 }
 
 TEST_CASE("bregman: distances keep their digits when the points nearly coincide") {
@@ -36,7 +36,7 @@ TEST_CASE("bregman: distances keep their digits when the points nearly coincide"
         const auto check = [&](const auto& phi, double second, double third, double tolerance = 1e-14) {
             CAPTURE(exponent, second);
             CHECK(
-                std::abs(bregman_distance(phi, vec(2 + h), vec(2)) / (second * h * h / 2 + third * h * h * h / 6) -
+                std::abs(bregman_distance(vec(2 + h), vec(2), phi) / (second * h * h / 2 + third * h * h * h / 6) -
                          1) < tolerance);
         };
         check(kyfan::KLD{}, 0.5, -0.25);
@@ -57,7 +57,7 @@ TEST_CASE("bregman: bad parameters are refused by name") {
     CHECK(refuses([] { return kyfan::GQK(MatrixXd::Ones(1, 2)); }, "square"));
     CHECK(refuses([] { return kyfan::Lp(1); }, "p is 1"));
     CHECK(refuses([] { return kyfan::Shifted(kyfan::KLD{}, vec(-inf)); }, "lower[0] is -inf"));
-    CHECK(refuses([] { return bregman_distance(kyfan::Shifted(kyfan::KLD{}, vec(0)), vec(1, 1), vec(1, 1)); },
+    CHECK(refuses([] { return bregman_distance(vec(1, 1), vec(1, 1), kyfan::Shifted(kyfan::KLD{}, vec(0))); },
                   "lower has size 1"));
-    CHECK(refuses([] { return bregman_distance(kyfan::ISD{}, vec(0), vec(1)); }, "x[0] is 0"));
+    CHECK(refuses([] { return bregman_distance(vec(0), vec(1), kyfan::ISD{}); }, "x[0] is 0"));
 }

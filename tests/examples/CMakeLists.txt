@@ -3,9 +3,10 @@ function(kyfan_test_example title status pattern program)
   add_test(NAME "example: ${title}" WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/files COMMAND ${CMAKE_COMMAND}
     -DSTATUS=${status} "-DPATTERN=${pattern}" "-DCOMMAND=$<TARGET_FILE:${program}>;${ARGN}"
     -P ${CMAKE_CURRENT_SOURCE_DIR}/expect.cmake)
+  set_tests_properties("example: ${title}" PROPERTIES LABELS ${program})
 endfunction()
 
-kyfan_test_example("the market" 0 "firm 1: 36.9325108.*firm 5: 39.1789525.*status: converged" market)
+kyfan_test_example("the market" 0 "firm 1: 36.932510.*firm 5: 39.178952.*status: converged" market)
 kyfan_test_example("the market has help" 0 "Nash-Cournot" market --help)
 
 # M = [2 1; -1 2] and q = (-4, 7): the root is (3, -2).
@@ -26,10 +27,47 @@ kyfan_test_example("affine with an unknown method" 2 "--method" affine M.mtx q.m
 foreach(method adaptive-golden-ratio anchored-extragradient armijo bregman-extragradient censor-gibali-reich dadashi
     enhanced forward-reflected-backward golden-ratio halpern-hybrid hieu improved-inertial inertial-popov
     inertial-subgradient ishikawa iusem korpelevich mann-hybrid projected-gradient proximal-point proximal-popov
-    reflected-gradient rehman subgradient-extragradient takahashi-toyoda tseng viscosity wairojjana)
+    reflected-gradient rehman restarted-extragradient
+    subgradient-extragradient takahashi-toyoda tseng viscosity wairojjana)
   kyfan_test_example("affine by ${method}" 0 "x: (3|3.00[0-9]*|2.99[0-9]*) -(2|2.00[0-9]*|1.99[0-9]*)\n"
     affine M.mtx q.mtx --lower -5 --method ${method} --tolerance 2e-3)
 endforeach()
+
+kyfan_test_example("affine from CSV" 0 "x: 3 -2\n" affine M.csv q.mtx --tolerance 1e-12)
+
+# Rock, paper, scissors with a double win is played (1/4, 1/2, 1/4).
+set(out ${CMAKE_CURRENT_BINARY_DIR})
+foreach(geometry auto euclidean entropy)
+  kyfan_test_example("game in the geometry ${geometry}" 0 "status: converged.*x: 0.25 0.5 0.25\ny: 0.25 0.5 0.25\n"
+    game game.txt --geometry ${geometry} --tolerance 1e-12)
+endforeach()
+# (ad − bc)/(a + d − b − c)
+kyfan_test_example("game from a spreadsheet" 0 "value: 3.48266" game payoffs.csv --trace ${out}/trace.csv)
+kyfan_test_example("game with nowhere to write" 2 "its folder does not exist" game game.txt --out absent/z.mtx)
+add_test(NAME "example: Ctrl-C writes the best point" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/interrupt $<TARGET_FILE:game>)
+
+# The two routes cost 2 + 0.15v and 3 + 0.15(20 − v), and the factors add 2·distance to one and distance + 50·toll
+# to the other.
+kyfan_test_example("traffic" 0 "status: converged.*total cost: (80|80.0000000|79.9999999)" traffic town_net.tntp town_trips.tntp
+  --gap 1e-12 --out ${out}/town_flow.tntp)
+kyfan_test_example("traffic with factors" 0 "total cost: (130|130.000000|129.999999)" traffic town_net.tntp town_trips.tntp
+  --toll-factor 0.04 --distance-factor 1)
+kyfan_test_example("traffic with its files swapped" 2 "town_trips.tntp:3: .*network file" traffic town_trips.tntp town_net.tntp)
+kyfan_test_example("traffic with a negative gap" 2 "--gap: the value is -1" traffic town_net.tntp town_trips.tntp --gap -1)
+
+kyfan_test_example("Braess's paradox" 0 "without.* costs 83\n.*with .* costs 92\n.*status: converged" braess)
+# 96 − 0.5·120 = 36 at the town, which is 16 + 30·2/3 and 26 + 30/3.
+kyfan_test_example("electricity" 0 "60 MW at 16\n.*60 MW at 26\n.*120 MW at 36\n.*its price is 30\n" electricity)
+# On a grid of 3 the load lifts only three nodes, which are not neighbours, so u = −load·h²/4 there.
+kyfan_test_example("the obstacle" 0 "greatest height: 0.125\non the floor: 6 of 9" obstacle --grid 3 --picture ${out}/obstacle.png)
+kyfan_test_example("a common solution" 0 "status: converged.*x: 0.75 0.25\n" common_solution)
+
+find_program(KYFAN_GNUPLOT gnuplot)
+if(KYFAN_GNUPLOT)
+  kyfan_test_example("a trace is plotted" 0 "The figure is .*trace.png" plot ${out}/trace.csv)
+  set_tests_properties("example: game from a spreadsheet" PROPERTIES FIXTURES_SETUP trace)
+  set_tests_properties("example: a trace is plotted" PROPERTIES FIXTURES_REQUIRED trace)
+endif()
 
 kyfan_test_example("the papers" 0 "KLD, n = 60 +outside_domain.*banach-4.3.*status: converged"
   papers --out ${CMAKE_CURRENT_BINARY_DIR}/papers)

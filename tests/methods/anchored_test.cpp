@@ -56,15 +56,15 @@ TEST_CASE("maps: a solution that is no fixed point is not accepted") {
 }
 
 TEST_CASE("maps: iterations for a map alone") {
-    check_solves(fixed_point(Mann(quarter_turn), vec(5, 5)), vec(1, 0));
-    check_solves(fixed_point(Ishikawa(quarter_turn), vec(5, 5)), vec(1, 0));
-    const Solved nearest = fixed_point(Halpern(onto_axis, vec(3, 4)), vec(0, 0), {.tolerance = 1e-3});
+    check_solves(fixed_point(vec(5, 5), Mann(quarter_turn)), vec(1, 0));
+    check_solves(fixed_point(vec(5, 5), Ishikawa(quarter_turn)), vec(1, 0));
+    const Solved nearest = fixed_point(vec(0, 0), Halpern(onto_axis, vec(3, 4)), {.tolerance = 1e-3});
     CHECK(nearest.converged());
     CHECK(error(nearest.x, vec(3, 0)) < 1e-3);
 
     const auto first_iterate = [](const auto& method) {
         VectorXd seen;
-        fixed_point(method, vec(3, 0), {.max_iterations = 1},
+        fixed_point(vec(3, 0), method, {.max_iterations = 1},
                     [&](const Progress<VectorXd>& now) { seen = now.iterate; });
         return seen;
     };

@@ -28,10 +28,10 @@ struct Planted {
 
 void check_fejer(const Planted& problem, const auto& method, const auto& phi) {
     auto solver = problem.solver(method);
-    double distance = bregman_distance(phi, problem.solution, solver.iterate());
+    double distance = bregman_distance(problem.solution, solver.iterate(), phi);
     while (solver.iterations() < 100) {
         REQUIRE(solver.step());
-        const double before = std::exchange(distance, bregman_distance(phi, problem.solution, solver.iterate()));
+        const double before = std::exchange(distance, bregman_distance(problem.solution, solver.iterate(), phi));
         REQUIRE(distance <= before + 1e-14);
     }
 }

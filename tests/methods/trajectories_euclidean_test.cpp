@@ -9,13 +9,13 @@ TEST_CASE("reference iterates: extragradient fixed step on a variational inequal
 }
 
 TEST_CASE("reference iterates: extragradient fixed step") {
-    check_trajectory(on_market(wide(), s(), presets::tran(0.2)),
+    check_trajectory(on_market(wide(), s(), presets::korpelevich(0.2)),
                      vec(0.15663875577, -0.00239442046, 0.17584, -0.03102666667, -0.0024691358),
                      vec(-0.5, 0.62447526372, 0.48266629424, -0.5, 0.19327251066));
 }
 
 TEST_CASE("reference iterates: extragradient adaptive step on a variational inequality") {
-    check_trajectory(on_swirl(presets::yang({1, 0.5})), vec(0.8, 0.8, -0.8),
+    check_trajectory(on_swirl(presets::hieu({1, 0.5})), vec(0.8, 0.8, -0.8),
                      vec(0.59028492067, 0.63883998805, -0.09579670048));
 }
 

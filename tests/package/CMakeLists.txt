@@ -1,7 +1,11 @@
 # Projects outside the checkout build and run the README's program.
-foreach(route find_package FetchContent)
+set(routes find_package FetchContent)
+if(KYFAN_WITH_PETSC)
+  list(APPEND routes component)
+endif()
+foreach(route IN LISTS routes)
   add_test(NAME "package: the README's program through ${route}" COMMAND ${CMAKE_COMMAND}
-    -DROUTE=${route} -DSOURCE=${PROJECT_SOURCE_DIR} -DBINARY=${PROJECT_BINARY_DIR}
+    -DROUTE=${route} -DVERSION=${PROJECT_VERSION} -DSOURCE=${PROJECT_SOURCE_DIR} -DBINARY=${PROJECT_BINARY_DIR}
     -DCOMPILER=${CMAKE_CXX_COMPILER} -DEIGEN_DIR=${Eigen3_DIR} -DEIGEN_SOURCE=${eigen_SOURCE_DIR}
     -P ${CMAKE_CURRENT_SOURCE_DIR}/consumer.cmake)
 endforeach()

@@ -10,12 +10,22 @@ endfunction()
 execute_process(COMMAND mktemp -d OUTPUT_VARIABLE work OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
 file(READ ${SOURCE}/README.md readme)
 string(REGEX MATCH "```cpp\n([^`]*)```" block "${readme}")
-file(WRITE ${work}/user/main.cpp "${CMAKE_MATCH_1}")
 
-if(ROUTE STREQUAL "find_package")
+file(WRITE ${work}/user/main.cpp "${CMAKE_MATCH_1}")
+string(REGEX MATCH "(.*)\\.(.*)\\.(.*)" parts ${VERSION})
+file(APPEND ${work}/user/main.cpp "static_assert(KYFAN_VERSION_MAJOR == ${CMAKE_MATCH_1} && KYFAN_VERSION_MINOR == ${CMAKE_MATCH_2} &&
+  KYFAN_VERSION_PATCH == ${CMAKE_MATCH_3});\n")
+set(target kyfan::kyfan)
+
+if(NOT ROUTE STREQUAL "FetchContent")
   run(${CMAKE_COMMAND} --install ${BINARY} --prefix ${work}/installed)
   file(RENAME ${work}/installed ${work}/prefix)  # an installation can be moved
-  set(get_kyfan "find_package(kyfan REQUIRED)")
+  set(get_kyfan "find_package(kyfan ${VERSION} REQUIRED)")
+  if(ROUTE STREQUAL "component")
+    set(get_kyfan "find_package(kyfan REQUIRED COMPONENTS petsc)")
+    set(target kyfan::petsc)
+    file(APPEND ${work}/user/main.cpp "#include <kyfan/petsc/petsc.hpp>\nvoid link(Vec x) { kyfan::petsc::simplex(x); }\n")
+  endif()
 else()
   # A repository of the working tree, so that what is tested need not be committed.
   file(COPY ${SOURCE}/CMakeLists.txt ${SOURCE}/cmake ${SOURCE}/include DESTINATION ${work}/repository)
@@ -37,7 +47,7 @@ project(user CXX)
 ${get_eigen}
 ${get_kyfan}
 add_executable(user main.cpp)
-target_link_libraries(user PRIVATE kyfan::kyfan)
+target_link_libraries(user PRIVATE ${target})
 ")
 run(${CMAKE_COMMAND} -S ${work}/user -B ${work}/build -DCMAKE_CXX_COMPILER=${COMPILER}
   -DCMAKE_PREFIX_PATH=${work}/prefix -DEigen3_DIR=${EIGEN_DIR})

@@ -1,21 +1,6 @@
-find_package(MPI REQUIRED COMPONENTS CXX)
-
 add_executable(petsc_tests main.cpp methods.cpp solve.cpp faults.cpp)
 target_link_libraries(petsc_tests PRIVATE kyfan_test_support kyfan::petsc)
 set_target_properties(petsc_tests PROPERTIES UNITY_BUILD ${KYFAN_UNITY_BUILD})
-
-# Open MPI's switches for more ranks than cores and for root, as variables, which other launchers ignore.
-set(environment OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe)
-execute_process(COMMAND id -u OUTPUT_VARIABLE user OUTPUT_STRIP_TRAILING_WHITESPACE)
-if(user STREQUAL "0")
-  list(APPEND environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
-endif()
-
-# A rank that is left waiting shows as a time-out.
-function(kyfan_add_mpi_test name ranks)
-  add_test(NAME "petsc: ${name}, ranks: ${ranks}" COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${ARGN})
-  set_tests_properties("petsc: ${name}, ranks: ${ranks}" PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 180 PROCESSORS ${ranks})
-endfunction()
 
 foreach(ranks 1 2 3)
   foreach(group methods solve faults)

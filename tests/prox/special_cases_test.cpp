@@ -80,7 +80,7 @@ TEST_CASE("mirror: one function for each block of a product") {
     const VectorXd x = vec(1, 3, -7, 2, 0);
     CHECK(error(project(set, x, phi), vec(0.25, 0.75, -1, 0, 1)) < 1e-15);
     CHECK(std::abs(phi.value(x) - (3 * std::log(3.0) + 24.5 + 4)) < 1e-14);
-    CHECK(std::abs(kyfan::bregman_distance(phi, x, vec(1, 3, -5, 1, 0)) - 3) < 1e-14);
+    CHECK(std::abs(kyfan::bregman_distance(x, vec(1, 3, -5, 1, 0), phi) - 3) < 1e-14);
 
     const kyfan::Product pair(std::vector{kyfan::Simplex(2), kyfan::Simplex(2)});
     const kyfan::Blockwise powers(pair, std::vector{kyfan::Lp(2), kyfan::Lp(3)});

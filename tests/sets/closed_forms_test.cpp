@@ -35,6 +35,8 @@ TEMPLATE_TEST_CASE("sets: projections by hand", "", float, double, long double) 
     };
     CHECK(near(project(kyfan::Box(2, -1.0, 1.0), Pair(3, -0.5)), 1, -0.5));
     CHECK(near(project(kyfan::Box(Pair(0, 2), Pair(1, 2)), Pair(-3, 0)), 0, 2));
+    CHECK(near(project(kyfan::Box(Pair(0, 2), INFINITY), Pair(9, 0)), 9, 2));
+    CHECK(near(project(kyfan::Box(0, Pair(1, 2)), Pair(-3, 5)), 0, 2));
     CHECK(near(project(kyfan::orthant(2), Pair(-3, 4)), 0, 4));
     CHECK(near(project(kyfan::whole_space(2), Pair(-3, 4)), -3, 4));
     CHECK(near(project(kyfan::Ball(Pair(1, 0), 1), Pair(4, 4)), 1.6, 0.8));

@@ -1,4 +1,4 @@
-// Runs under ThreadSanitizer.
+// This counts most under ThreadSanitizer.
 
 #include <kyfan/kyfan.hpp>
 #include <support/helpers.hpp>

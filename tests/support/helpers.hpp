@@ -19,6 +19,14 @@ using Sparse = Eigen::SparseMatrix<double>;
 inline constexpr double inf = std::numeric_limits<double>::infinity();
 inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
+// Unoptimised and under AddressSanitizer, Eigen is a hundred times slower, so long loops over seeds take longer
+// strides.
+#ifdef KYFAN_SANITIZED
+inline constexpr int seed_stride = 7;
+#else
+inline constexpr int seed_stride = 1;
+#endif
+
 /// One type for every F, so that a solver is compiled once for each set.
 using Field = std::function<VectorXd(const VectorXd&)>;
 

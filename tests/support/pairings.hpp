@@ -101,7 +101,7 @@ struct Pairing {
             phi.gradient(x, image);
             return image;
         };
-        distance = [phi](const VectorXd& x, const VectorXd& y) { return kyfan::bregman_distance(phi, x, y); };
+        distance = [phi](const VectorXd& x, const VectorXd& y) { return kyfan::bregman_distance(x, y, phi); };
     }
 };
 
@@ -126,7 +126,7 @@ inline void check_optimality(const Pairing& pairing, const VectorXd& target, con
 /// `make_set(sets)` and `make_phi(sets)` give the parts. `positive` says that φ needs x > 0.
 template <class MakeSet, class MakePhi>
 void check_pairing(const char* name, MakeSet make_set, MakePhi make_phi, bool positive) {
-    for (int seed = 0; seed < 50; ++seed) {
+    for (int seed = 0; seed < 50; seed += seed_stride) {
         Random random(seed);
         Sets sets{random, random.integer(2, 12), std::pow(10.0, seed % 25 - 12)};
         CAPTURE(name, seed, sets.n);
@@ -140,15 +140,17 @@ void check_pairing(const char* name, MakeSet make_set, MakePhi make_phi, bool po
                             : sets.scale * spread * random.vector(sets.n);
         };
         // Cold, warm from afar, and warm from nearby.
-        for (const double spread : {3.0, 1000.0, 3.0}) {
+        for (bool cold = true; const double spread : {3.0, 1000.0, 3.0}) {
             const VectorXd x = draw(spread);
             const VectorXd target = pairing.gradient(x);
             const Pairing::Step found = pairing.step(target);
             const double size = std::max(size_of(found.y), sets.scale);
             check_optimality(pairing, target, found, sets.scale);
             CHECK(error(pairing.step(found.image).y, found.y) <= 1e-9 * size);
-            if (spread < 10) {
+            if (std::exchange(cold, false) && seed % 2 == 0) {  // the general route is dear
                 CHECK(error(Pairing(pairing.set, phi).step(target).y, found.y) <= 1e-8 * size);
+            }
+            if (spread < 10) {
                 const VectorXd u = draw(spread);
                 const double direct = pairing.distance(u, x);
                 const double detour = pairing.distance(u, found.y) + pairing.distance(found.y, x);

@@ -38,6 +38,7 @@ public:
           centre_(u_),
           value_(u_),
           move_(u_),
+          first_move_(u_),
           trial_(u_) {
         if (problem.total_dimension() <= largest_preallocated) {
             gmres_.reserve(problem.dimension(), depth_);
@@ -70,11 +71,61 @@ public:
         if (!normal_map(problem, guard, u_, value_)) {
             return false;
         }
-        const Scalar length = std::sqrt(problem.gradient_noise()) * std::max(Scalar(1), space.max_norm(u_));
+        const Scalar before = space.norm(value_);
+        if (!find_lower_point(problem, guard, before)) {
+            proximity_ = std::max(8 * proximity_, std::sqrt(proximity_) / 8);
+            return proximity_ < 2 && ++idle_ < patience;
+        }
+        u_ = trial_;
+        const Scalar merit_before = trip.best_merit();
+        trip.visit(problem, guard, point_.x());
+        if (space.norm(value_) < std::max(proximity_ * space.norm(point_.x() - centre_) / 2, before / 16)) {
+            centre_ = point_.x();
+            proximity_ = std::max(proximity_ / 8, 16 * epsilon<Scalar>);
+        }
+        idle_ = trip.best_merit() < merit_before / 2 ? 0 : idle_ + 1;
+        return idle_ < patience;
+    }
+
+private:
+    static constexpr int patience = 16;
+    static constexpr int most_full_steps = 9;
+
+    /// Leaves in `trial_` a point where ‖G‖ is well below `before`. A step over the edge of C raises ‖G‖ even when
+    /// the next would repair that, so several full steps are taken before the first is shortened.
+    bool find_lower_point(Problem& problem, const Guard<Problem>& guard, Scalar before) {
+        trial_ = u_;
+        for (int taken = 0; taken < most_full_steps; ++taken) {
+            find_move(problem, guard);
+            if (taken == 0) {
+                first_move_ = move_;
+            }
+            trial_ += move_;
+            if (!normal_map(problem, guard, trial_, value_)) {
+                break;
+            }
+            if (problem.space().norm(value_) < before * 7 / 8) {
+                return true;
+            }
+        }
+        for (Scalar share = Scalar(1) / 3; share > Scalar(0.01); share /= 3) {
+            trial_ = u_ + share * first_move_;
+            if (normal_map(problem, guard, trial_, value_) &&
+                problem.space().norm(value_) < (1 - share / 8) * before) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /// Newton's move from `trial_`, where G is `value_`.
+    void find_move(Problem& problem, const Guard<Problem>& guard) {
+        const auto& space = problem.space();
+        const Scalar length = std::sqrt(problem.gradient_noise()) * std::max(Scalar(1), space.max_norm(trial_));
         const auto derivative = [&](const Vector& direction, Vector& out) {
             const Scalar extent = space.max_norm(direction);
             const Scalar h = extent > 0 ? length / extent : 1;
-            const bool finite = normal_map(problem, guard, u_ + h * direction, out);
+            const bool finite = normal_map(problem, guard, trial_ + h * direction, out);
             out = (out - value_) / h;
             return finite;
         };
@@ -85,28 +136,7 @@ public:
         }
         move_ = -value_;
         gmres_.solve(space, derivative, Scalar(1e-3), move_);
-
-        const Scalar before = space.norm(value_);
-        const Scalar merit_before = trip.best_merit();
-        for (Scalar share = 1; share > Scalar(0.01); share /= 3) {
-            if (normal_map(problem, guard, u_ + share * move_, trial_) &&
-                space.norm(trial_) < (1 - share / 8) * before) {
-                u_ += share * move_;
-                trip.visit(problem, guard, point_.x());
-                if (space.norm(trial_) < std::max(proximity_ * space.norm(point_.x() - centre_) / 2, before / 16)) {
-                    centre_ = point_.x();
-                    proximity_ = std::max(proximity_ / 8, 16 * epsilon<Scalar>);
-                }
-                idle_ = trip.best_merit() < merit_before / 2 ? 0 : idle_ + 1;
-                return idle_ < patience;
-            }
-        }
-        proximity_ = std::max(8 * proximity_, std::sqrt(proximity_) / 8);
-        return proximity_ < 2 && ++idle_ < patience;
     }
-
-private:
-    static constexpr int patience = 16;
 
     /// As deep as the problem has variables, within 200 vectors and about 200 MB a process.
     static Index deepest_search(const Problem& problem) {
@@ -127,7 +157,7 @@ private:
     Index depth_;
     typename KrylovSolver<Vector, typename Problem::Space>::Type gmres_;
     Point point_;
-    Vector u_, centre_, value_, move_, trial_;
+    Vector u_, centre_, value_, move_, first_move_, trial_;
     Scalar proximity_ = 0;  // µ
     bool fresh_ = true;
     int idle_ = 0;

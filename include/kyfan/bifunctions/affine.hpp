@@ -46,7 +46,7 @@ public:
     /// Recomputes F(x) in long double if rounding could have moved it by a good part of `tolerance`.
     template <VectorLike<Vector> X, class WideVector>
     bool refine_field(const X& x, double tolerance, WideVector& out) const {
-        if (64 * epsilon<Scalar> * norm_ * x.norm() < tolerance) {
+        if (!rounding_matters(norm_, x, tolerance)) {
             return false;
         }
         out.setZero(x.size());
@@ -71,15 +71,19 @@ private:
     Scalar norm_;
 };
 
+template <class Matrix, class Offset>
+using OffsetFor = Eigen::Matrix<typename HeldType<Matrix>::Scalar, Offset::RowsAtCompileTime, 1>;
+
 }  // namespace detail
 
 /// The variational inequality of F(x) = Mx + q. A matrix with a name is borrowed and must outlive the
 /// result; a temporary is owned.
 template <RealMatrix Matrix, RealVector Offset>
-detail::Affine<detail::HeldType<Matrix>, detail::PlainVector<Offset>> affine(Matrix&& M, const Offset& q) {
-    static_assert(std::same_as<typename detail::HeldType<Matrix>::Scalar, typename Offset::Scalar>,
+detail::Affine<detail::HeldType<Matrix>, detail::OffsetFor<Matrix, Offset>> affine(Matrix&& M, const Offset& q) {
+    using Scalar = typename detail::HeldType<Matrix>::Scalar;
+    static_assert(std::same_as<Scalar, typename Offset::Scalar>,
                   "kyfan::affine: M and q must have the same scalar type");
-    return {detail::hold(std::forward<Matrix>(M)), detail::finite_copy("affine: q", q)};
+    return {detail::hold(std::forward<Matrix>(M)), detail::finite_copy("affine: q", q).template cast<Scalar>()};
 }
 
 }  // namespace kyfan

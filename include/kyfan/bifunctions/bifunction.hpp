@@ -58,7 +58,7 @@ public:
             const DualVector<X> fixed = x.template cast<typename DualVector<X>::Scalar>();
             for_each_seeding(y, [&](const DualVector<X>& seeded, Index first, Index count) {
                 const typename DualVector<X>::Scalar value = (*value_)(fixed, seeded);
-                std::copy_n(value.derivatives().data(), count, out.data() + first);
+                std::copy_n(value.tangents.data(), count, out.data() + first);
             });
         } else {
             call_into("bifunction: the gradient", *gradient_, out, x, y);

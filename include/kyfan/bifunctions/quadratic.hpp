@@ -47,7 +47,7 @@ public:
     /// Recomputes F(x) in long double if rounding could have moved it by a good part of `tolerance`.
     template <VectorLike<Vector> X, class WideVector>
     bool refine_field(const X& x, double tolerance, WideVector& out) const {
-        if (64 * epsilon<Scalar> * norm_ * x.norm() < tolerance) {
+        if (!rounding_matters(norm_, x, tolerance)) {
             return false;
         }
         out.setZero(x.size());

@@ -59,7 +59,7 @@ public:
                 value = (*field_)(seeded);
             }
             for (Index i = 0; i < x.size(); ++i) {
-                std::copy_n(value[i].derivatives().data(), count, matrix.row(i).begin() + first);
+                std::copy_n(value[i].tangents.data(), count, matrix.row(i).begin() + first);
             }
         });
         return matrix;

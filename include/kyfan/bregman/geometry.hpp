@@ -99,8 +99,8 @@ Vector checked_image(std::string_view name, Geometry& geometry, const Vector& x)
 }  // namespace detail
 
 /// D(x,y) = φ(x) − φ(y) − ⟨∇φ(y), x − y⟩, accurate also where x and y nearly coincide.
-template <class Phi, RealVector X, detail::VectorLike<X> Y, InnerProductSpace Space = EuclideanSpace>
-typename X::Scalar bregman_distance(const Phi& phi, const X& x, const Y& y, const Space& space = {}) {
+template <RealVector X, detail::VectorLike<X> Y, class Phi, InnerProductSpace Space = EuclideanSpace>
+typename X::Scalar bregman_distance(const X& x, const Y& y, const Phi& phi, const Space& space = {}) {
     using Vector = detail::PlainVector<X>;
     detail::require_size("bregman_distance: y", y.size(), "the size of x", x.size());
     space.require_dimension(x.size());

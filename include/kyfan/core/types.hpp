@@ -7,6 +7,7 @@
 #include <Eigen/Core>
 #include <cmath>
 #include <concepts>
+#include <kyfan/core/version.hpp>
 #include <limits>
 #include <memory>
 #include <type_traits>

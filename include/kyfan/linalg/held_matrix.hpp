@@ -33,6 +33,15 @@ inline constexpr bool is_ref = false;
 template <class Plain, int Alignment, class Stride>
 inline constexpr bool is_ref<Eigen::Ref<Plain, Alignment, Stride>> = true;
 
+template <class Matrix>
+Index stored_entries(const Matrix& matrix) {
+    if constexpr (Sparse<Matrix>) {
+        return matrix.nonZeros();
+    } else {
+        return matrix.size();
+    }
+}
+
 /// The value of an expression or view, in a type that stores it.
 template <class Expression>
 auto evaluated(const Expression& matrix) {

@@ -34,10 +34,6 @@ class ExtragradientFamily : public MethodDefaults {
     /// Then the next iteration needs F(z), and x itself can be tested.
     static constexpr bool goes_on_from_corrector = !extrapolates && !has_outer;
 
-    static_assert(
-        ((OneOf<Policies, Phi, Rule, Inertia, Outer, StepWeights, Shrinkage, PreviousPoint, Preset>)&&...),
-        "kyfan: an extragradient method takes a Bregman function, a step rule, StepWeights, an inertia "
-        "rule, PreviousPoint, Shrinkage and an outer step");
     static_assert(!has_outer || std::same_as<Phi, SED>, "kyfan: the viscosity and Ishikawa steps need SED");
 
 public:
@@ -51,7 +47,12 @@ public:
           inertia_(pick<InertiaKind>(Nothing{}, policies...)),
           shrinkage_(pick_exactly(Shrinkage{0.0}, policies...)),
           outer_(pick<OuterKind>(Nothing{}, policies...)),
-          previous_(pick<Exactly<PreviousPoint>::Kind>(Nothing{}, policies...)) {}
+          previous_(pick<Exactly<PreviousPoint>::Kind>(Nothing{}, policies...)) {
+        static_assert(
+            ((OneOf<Policies, Phi, Rule, Inertia, Outer, StepWeights, Shrinkage, PreviousPoint, Preset>)&&...),
+            "kyfan: an extragradient method takes a Bregman function, a step rule such as FixedStep{0.1}, "
+            "StepWeights, an inertia rule, PreviousPoint, Shrinkage and an outer step");
+    }
 
     template <class Problem>
     struct State : BasicState<Problem> {
@@ -224,10 +225,15 @@ struct SubgradientExtragradient : detail::ExtragradientFamily<true, Policies...>
 };
 
 /// The extragradient method in the geometry of φ (Eskandani and co-authors; Zeghad).
-template <BregmanFunction Phi, class... Policies>
-struct BregmanExtragradient : detail::ExtragradientFamily<false, Phi, Policies...> {
+template <class Phi, class... Policies>
+struct BregmanExtragradient
+    : detail::ExtragradientFamily<false, std::conditional_t<BregmanFunction<Phi>, Phi, SED>, Policies...> {
     explicit BregmanExtragradient(const Phi& phi, const Policies&... policies)
-        : BregmanExtragradient::ExtragradientFamily("Bregman extragradient", phi, policies...) {}
+        : BregmanExtragradient::ExtragradientFamily("Bregman extragradient",
+                                                    detail::pick<detail::GeometryKind>(SED{}, phi), policies...) {
+        static_assert(BregmanFunction<Phi>,
+                      "kyfan: phi is not a BregmanFunction. It needs value(x) and gradient(x, out)");
+    }
 };
 
 }  // namespace kyfan

@@ -23,7 +23,7 @@ struct BasicState {
 
     /// The given step, or else `factor` over the slope of F measured at x.
     void choose_step(Problem& problem, std::optional<double> given, double factor = 0.5) {
-        step = given ? *given : factor * problem.measure_inverse_slope(x, predictor);
+        step = given ? *given : factor * problem.measure_least_inverse_slope(x, predictor);
         predictor = x;
     }
 };

@@ -7,16 +7,11 @@
 
 namespace kyfan::presets {
 
-/// Korpelevich. The step must be below 1/L.
+/// Korpelevich, with a step below 1/L; for a bifunction Tran, with one below 1/(2c₁) and 1/(2c₂).
 inline auto korpelevich(double step) { return Extragradient(FixedStep{step}, detail::Preset{"Korpelevich"}); }
 
-/// Tran: the same for a bifunction. The step must be below 1/(2c₁) and 1/(2c₂).
-inline auto tran(double step) { return Extragradient(FixedStep{step}, detail::Preset{"Tran"}); }
-
+/// Hieu; on a variational inequality, Yang.
 inline auto hieu(const AdaptiveStep& rule = {}) { return Extragradient(rule, detail::Preset{"Hieu"}); }
-
-/// Yang: Hieu's method on a variational inequality.
-inline auto yang(const AdaptiveStep& rule = {}) { return Extragradient(rule, detail::Preset{"Yang"}); }
 
 /// The adaptive rule with ζ = ζ′(2 − √2 − θ).
 struct EnhancedStep {

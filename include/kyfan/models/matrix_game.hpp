@@ -76,7 +76,7 @@ private:
     static detail::GameMethod default_method() { return {}; }
 
     [[nodiscard]] double default_gap() const {
-        const bool has_gaps = payoffs().nonZeros() < payoffs().rows() * payoffs().cols();
+        const bool has_gaps = detail::stored_entries(payoffs()) < payoffs().rows() * payoffs().cols();
         Scalar least = has_gaps ? 0 : detail::infinity<Scalar>;
         Scalar most = -least;
         detail::for_each_entry(payoffs(), [&](Index /*row*/, Index /*column*/, Scalar payoff) {

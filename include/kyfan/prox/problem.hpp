@@ -242,22 +242,51 @@ public:
             return 1;
         }
         const Scalar across = std::max(Scalar(1), space.max_norm(at.image())) / force;
-        if (mirror(at.image() - probe_length<Scalar>() * across * at.field(), spare) && this->defined(spare)) {
-            const Scalar change = space.norm(spare.field() - at.field());
-            const Scalar move = space.norm(spare.image() - at.image());
-            if (move > 0 && change > 64 * this->gradient_noise() * space.norm(at.field())) {
+        if (mirror(at.image() - probe_length<Scalar>() * across * at.field(), spare)) {
+            if (const Scalar inverse = inverse_slope_towards(at, spare); std::isfinite(inverse)) {
                 // Towards the far side of a domain with an edge, the slope grows too fast for a long step to be
                 // trusted.
-                return static_cast<double>(std::min(move / change, Geometry::has_edge ? across : infinity<Scalar>));
+                return static_cast<double>(std::min(inverse, Geometry::has_edge ? across : infinity<Scalar>));
             }
         }
         return static_cast<double>(across);  // no slope to be seen: cross a distance like that of x itself
+    }
+
+    /// The same, for a method that has no line search to mend a step that is far too long. A smooth move misses the
+    /// steep directions of a mesh problem, so F's response to it is followed for as long as the slope grows fast.
+    double measure_least_inverse_slope(Point& at, Point& spare) {
+        const auto& space = this->space();
+        spare = at;
+        double least = measure_inverse_slope(at, spare);
+        for (int round = 0; round < 8 && this->defined(spare); ++round) {
+            const Scalar response = space.max_norm(spare.field() - at.field());
+            const Scalar length = probe_length<Scalar>() * std::max(Scalar(1), space.max_norm(at.image()));
+            if (!(response > 0) || !mirror(at.image() + length / response * (spare.field() - at.field()), spare)) {
+                break;
+            }
+            const auto next = static_cast<double>(inverse_slope_towards(at, spare));
+            if (!(next < least / 4)) {
+                break;
+            }
+            least = next;
+        }
+        return least;
     }
 
 private:
     static constexpr bool offers_prox =
         Geometry::self_dual && !penalised &&
         requires(const Function& f, const Set& set, Vector x) { f.prox(Scalar(), x, x, set, x); };
+
+    /// Infinite if no slope is to be seen.
+    Scalar inverse_slope_towards(const Point& at, Point& near) {
+        if (!this->defined(near)) {
+            return infinity<Scalar>;
+        }
+        const auto [move, change, force] =
+            this->space().norms(near.image() - at.image(), near.field() - at.field(), at.field());
+        return move > 0 && change > 64 * this->gradient_noise() * force ? move / change : infinity<Scalar>;
+    }
 
     /// The user's closed form has no multipliers, so its normal is found by subtraction and kept in `target_`.
     bool offered_prox(Scalar step, Point& at, const Point& from, Point& out) {

@@ -24,6 +24,12 @@ public:
         detail::require_ordered_bounds("Box", *lower_, *upper_);
     }
 
+    template <RealVector Lower>
+    Box(const Lower& lower, Scalar upper) : Box(lower, Vector::Constant(lower.size(), upper)) {}
+
+    template <RealVector Upper>
+    Box(Scalar lower, const Upper& upper) : Box(Vector::Constant(upper.size(), lower), upper) {}
+
     Box(Index dimension, Scalar lower, Scalar upper)
         : Box(Vector::Constant(detail::checked_dimension("Box: the dimension", dimension), lower),
               Vector::Constant(detail::checked_dimension("Box: the dimension", dimension), upper)) {}
@@ -51,6 +57,12 @@ private:
 
 template <RealVector Lower, RealVector Upper>
 Box(const Lower&, const Upper&) -> Box<std::common_type_t<typename Lower::Scalar, typename Upper::Scalar>>;
+template <RealVector Lower, std::convertible_to<double> Upper>
+    requires(!RealVector<Upper>)
+Box(const Lower&, Upper) -> Box<typename Lower::Scalar>;
+template <std::convertible_to<double> Lower, RealVector Upper>
+    requires(!RealVector<Lower>)
+Box(Lower, const Upper&) -> Box<typename Upper::Scalar>;
 template <class Lower, class Upper>
 Box(Index, Lower, Upper) -> Box<detail::Real<std::common_type_t<Lower, Upper>>>;
 

@@ -32,8 +32,9 @@ public:
         multiplier_ = first_multiplier;
         centre_ = target - multiplier_ * plane.normal;
         const Outcome outcome = search(space, base, plane, y, image);
-        const Scalar factor = space.max_norm(centre_) / space.max_norm(image);
-        if (outcome != Outcome::found || settled_ || !(factor > 16 && std::isfinite(factor))) {
+        const Scalar factor =
+            outcome != Outcome::found || settled_ ? 1 : space.max_norm(centre_) / space.max_norm(image);
+        if (!(factor > 16 && std::isfinite(factor))) {
             return outcome;
         }
         // The base rounds a far target too coarsely to meet the plane. A nearer one on the same normal has the

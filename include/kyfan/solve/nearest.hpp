@@ -110,10 +110,15 @@ template <class F, class Set, RealVector Anchor, InnerProductSpace Space = Eucli
 Result<detail::PlainVector<Anchor>> solve_nearest(const F& f, const Set& C, const Anchor& anchor,
                                                   const Options& options = {}, const Space& space = {}) {
     using Vector = detail::PlainVector<Anchor>;
-    const Vector checked = detail::checked_start<Vector>("anchor", f, C, space, anchor);
-    return detail::TikhonovPath(detail::Problem<F, Set, SED, Space, Vector>(f, C, SED{}, space), checked,
-                                detail::agreed(options, space))
-        .follow();
+    if constexpr (detail::PartsFit<F, Set, Vector, Space>) {
+        const Vector checked = detail::checked_start<Vector>("anchor", f, C, space, anchor);
+        return detail::TikhonovPath(detail::Problem<F, Set, SED, Space, Vector>(f, C, SED{}, space), checked,
+                                    detail::agreed(options, space))
+            .follow();
+    } else {
+        detail::check_parts<F, Set, Vector, Space>();
+        return {};
+    }
 }
 
 }  // namespace kyfan

@@ -52,7 +52,8 @@ public:
         // A flat direction earns no allowance for a large x, and asks for a residual at the level of rounding.
         const Scalar strictest = std::max(size, tolerance / (16 * epsilon<Scalar> * (1 + distance_projected_)));
         const Scalar flatness = Scalar(0.01) / slope_ahead(problem, x, field, backward);
-        return {backward, backward * std::clamp(flatness, Scalar(1), strictest)};
+        return {backward, std::max(backward * std::clamp(flatness, Scalar(1), strictest),
+                                   in_own_units(space, strictest / 16) / size)};
     }
 
     /// The multipliers of the last measurement, which are right whatever the units of F.
@@ -82,7 +83,7 @@ private:
                              sizes_.cwiseProduct(probe_direction<Scalar>(x.size(), draw / 2));
             const Scalar move = move_to_projection(problem, x);
             if (move > 0 && problem.evaluate(probe_, value_)) {
-                responses_ = responses_.cwiseMax(problem.space().max_norm(value_ - field) / move);
+                responses_ = responses_.cwiseMax((value_ - field).cwiseAbs() / move);
             }
         }
     }
@@ -121,8 +122,24 @@ private:
         if (move == 0 || !problem.evaluate(probe_, value_)) {
             return 1;  // C itself keeps x from going further
         }
-        return problem.space().max_norm((value_ - field).cwiseQuotient(responses_.cwiseMax(tiniest<Scalar>))) /
-               move;
+        const auto& space = problem.space();
+        if constexpr (on_box) {
+            return space.max_norm((value_ - field).cwiseQuotient(responses_.cwiseMax(tiniest<Scalar>))) / move;
+        } else {
+            return space.max_norm(value_ - field) / std::max(space.max_norm(responses_), tiniest<Scalar>) / move;
+        }
+    }
+
+    /// Off a box all entries of F share one slope, so that a flat one, which is in other units, seems solved too
+    /// soon. This is the residual with such entries raised, by a factor of at most `most`.
+    Scalar in_own_units(const typename Problem::Space& space, Scalar most) const {
+        if constexpr (on_box) {
+            return 0;
+        } else {
+            const auto factors = (Scalar(0.01) * space.max_norm(responses_) / responses_.array()).min(most);
+            return space.max_norm(
+                (responses_.array() > 0).select(factors * residual_.vector().array(), Scalar(0)).matrix());
+        }
     }
 
     Residual<Problem> residual_;

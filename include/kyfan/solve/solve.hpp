@@ -19,8 +19,13 @@ using DefaultVector = NaturalVector<F, NaturalVector<Set>>;
 template <class F, class Set>
 DefaultVector<F, Set> origin(const Set& set) {
     using Vector = DefaultVector<F, Set>;
-    return Vector::Zero(Vector::SizeAtCompileTime == Eigen::Dynamic ? static_cast<Index>(set.dimension())
-                                                                    : Index{Vector::SizeAtCompileTime});
+    if constexpr (Vector::SizeAtCompileTime != Eigen::Dynamic) {
+        return Vector::Zero();
+    } else if constexpr (FeasibleSet<Set, Vector>) {
+        return Vector::Zero(static_cast<Index>(set.dimension()));
+    } else {
+        return {};  // the solve will say what is wrong
+    }
 }
 
 }  // namespace detail
@@ -31,9 +36,19 @@ template <class F, class Set, RealVector Start, Method Algorithm, InnerProductSp
           class Watch = detail::NoObserver>
 Result<detail::PlainVector<Start>> solve(const F& f, const Set& C, const Start& x0, const Algorithm& method,
                                          const Options& options, const Space& space, Watch&& observer = {}) {
-    static_assert(Observer<Watch, detail::PlainVector<Start>>,
-                  "kyfan: an observer takes a const kyfan::Progress<Vector>& and returns void or kyfan::Action");
-    return Solver(f, C, x0, method, options, space).run(observer);
+    using Vector = detail::PlainVector<Start>;
+    // A mistake gets one message, since nothing is compiled after it.
+    if constexpr (!detail::PartsFit<F, Set, Vector, Space>) {
+        detail::check_parts<F, Set, Vector, Space>();
+        return {};
+    } else if constexpr (!Observer<Watch, Vector>) {
+        static_assert(
+            Observer<Watch, Vector>,
+            "kyfan: an observer takes a const kyfan::Progress<Vector>& and returns void or kyfan::Action");
+        return {};
+    } else {
+        return Solver(f, C, x0, method, options, space).run(observer);
+    }
 }
 
 template <class F, class Set, RealVector Start, Method Algorithm, class Watch = detail::NoObserver>
@@ -65,7 +80,7 @@ Result<detail::DefaultVector<F, Set>> solve(const F& f, const Set& C, const Algo
 
 /// A fixed point of a map alone, by `Mann`, `Ishikawa` or `Halpern`. The residual is ‖x − Tx‖∞.
 template <RealVector Start, Method Algorithm, class... SpaceAndObserver>
-Result<detail::PlainVector<Start>> fixed_point(const Algorithm& method, const Start& x0,
+Result<detail::PlainVector<Start>> fixed_point(const Start& x0, const Algorithm& method,
                                                const Options& options = {}, SpaceAndObserver&&... more) {
     const auto nothing = variational(
         [](const detail::PlainVector<Start>& /*x*/, detail::PlainVector<Start>& out) { out.setZero(); });

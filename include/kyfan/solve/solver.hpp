@@ -4,35 +4,11 @@
 #include <kyfan/core/progress.hpp>
 #include <kyfan/prox/project.hpp>
 #include <kyfan/solve/automatic.hpp>
+#include <kyfan/solve/checks.hpp>
 #include <kyfan/solve/monitor.hpp>
 #include <optional>
 
 namespace kyfan {
-namespace detail {
-
-template <class F, class Set, class Vector, class Space>
-constexpr bool check_parts() {
-    static_assert(Bifunction<F, Vector>,
-                  "kyfan: f is not a Bifunction for the type of x0. It needs f(x, y) and f.gradient(x, y, out); "
-                  "wrap a function F with kyfan::variational(F), and give f and x0 the same scalar type");
-    static_assert(!Distributed<F> || Distributed<Space>,
-                  "kyfan: f is divided among processes: call kyfan::petsc::solve, or give its space");
-    return check_set<Set, Vector, Space>();
-}
-
-template <class Vector, class F, class Set, class Space, class Start>
-Vector checked_start(std::string_view name, const F& f, const Set& set, const Space& space, const Start& start) {
-    static_assert(check_parts<F, Set, Vector, Space>());
-    const auto x = checked_point(name, set, start, space);
-    space.together([&] {
-        if constexpr (requires { f.dimension(); }) {
-            require_size("f", static_cast<Index>(f.dimension()), "the dimension of C", x.size());
-        }
-    });
-    return x;
-}
-
-}  // namespace detail
 
 /// One solve, to be stepped by hand or run to its end. It is a value: a copy carries on with the same bits.
 template <class F, class Set, RealVector Vector, Method Algorithm = Automatic,

@@ -24,7 +24,7 @@ public:
             payoffs_.array() -= payoffs_.mean();
         }
         payoffs_ /=
-            power_of_two_near(payoffs_.blueNorm() / std::sqrt(static_cast<Scalar>(payoffs_.nonZeros() + 1)));
+            power_of_two_near(payoffs_.blueNorm() / std::sqrt(static_cast<Scalar>(stored_entries(payoffs_) + 1)));
         at_.x = Vector::Constant(payoffs_.rows(), 1 / static_cast<Scalar>(payoffs_.rows()));
         at_.y = Vector::Constant(payoffs_.cols(), 1 / static_cast<Scalar>(payoffs_.cols()));
         at_.r = payoffs_ * at_.y;

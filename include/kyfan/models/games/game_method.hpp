@@ -51,7 +51,7 @@ private:
     template <class Matrix>
     static std::int64_t first_order_steps(const Matrix& payoffs) {
         const auto order = static_cast<double>(std::min(payoffs.rows(), payoffs.cols()));
-        const auto entries = static_cast<double>(payoffs.nonZeros());
+        const auto entries = static_cast<double>(stored_entries(payoffs));
         const double product = entries * entries / static_cast<double>(std::max(payoffs.rows(), payoffs.cols()));
         const double iteration = 4 * entries + 200 * static_cast<double>(payoffs.rows() + payoffs.cols());
         const double factorisation = (Sparse<Matrix> ? 16 : 1) * product + order * order * order / 3;

@@ -1,4 +1,4 @@
-// Runs under AddressSanitizer, which sees a dangling temporary or a leak.
+// These count most under AddressSanitizer, which sees a dangling temporary or a leak.
 
 #include <kyfan/kyfan.hpp>
 #include <support/helpers.hpp>
