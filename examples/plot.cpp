@@ -24,7 +24,7 @@ int main(int argc, char** argv) {
         commands << "$trace << END\n"
                  << trace << "\nEND\n"
                  << "set multiplot layout 1,2\nset logscale y\nset format y '%.0e'\nset grid\nunset key\n"
-                    "set ylabel 'residual'\nset offsets graph 0.02, graph 0.02, 0, 0\n"
+                    "set ylabel 'residual'\nset xrange [0:*]\n"
                     "shown(r) = r > 1e-17 ? r : 1e-17\n"
                     "set xlabel 'iteration'\nplot $trace using 1:(shown($6)) with linespoints pointtype 7 "
                     "pointsize 0.3 linewidth 2\n"

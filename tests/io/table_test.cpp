@@ -26,8 +26,8 @@ TEST_CASE("tables: a matrix as programs and people write it") {
         "\xEF\xBB\xBFsep=;\r\n1,5;-2;3\r\n;;\r\n4;5;6000\r\n", "1,5\t-2\t3\n4\t5\t6000",
         "\"1,5\",\"-2\",\"3\"\n\"4\",\"5\",\"6000\"", "Payoffs in 2024,,\n,,\na,b,c\n1.5,-2,3,\n4,5,6000,",
         ",0,1,2\n0,1.5,-2.0,3.0\n1,4.0,5.0,6000.0", "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",1.5,-2,3\n\"2\",4,5,6000",
-        "move;a;b;c\nleft;1.5;-2;3\nright;4;5;6000", "left 1.5 -2 3\nright 4 5 6000 # last",
-        "1.5 -2 3;\n4 5 6000;");
+        "move;a;b;c\nleft;1.5;-2;3\nright;4;5;6000", "left 1.5 -2 3\nright 4 5 6000 # last", "1.5 -2 3;\n4 5 6000;",
+        "1.5,\u22122,3\n4,5,\u00A06000");
     CAPTURE(text);
     CHECK(error(parse_table(text), MatrixXd{{1.5, -2, 3}, {4, 5, 6000}}) == 0);
 }
@@ -44,6 +44,9 @@ TEST_CASE("tables: what is ambiguous or broken is refused with its line") {
     CHECK(table_fails("1,,2", "a.csv:1: a cell is empty"));
     CHECK(table_fails("1,2\n,3", "a.csv:2: a cell is empty"));
     CHECK(table_fails(",2\n1,3", "a.csv:1: a cell is empty"));
+    CHECK(table_fails("a,b\n1,\n2,", "a.csv:2: a cell is empty"));
+    CHECK(table_fails("n/a,2", "a.csv:1: 'n/a' is not a number"));
+    CHECK(table_fails("about 1,2\n3,4", "a.csv:2: this row begins with the number '3', but the row on line 1"));
     CHECK(table_fails("1.O,2\n3,4", "a.csv:1: '1.O' is not a number"));
     CHECK(table_fails("nan\n1", "a.csv:1: 'nan' is not a number"));
     CHECK(table_fails("1\n#N/A\n2", "a.csv:2: '#N/A' is not a number"));

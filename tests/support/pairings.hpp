@@ -125,8 +125,8 @@ inline void check_optimality(const Pairing& pairing, const VectorXd& target, con
 
 /// `make_set(sets)` and `make_phi(sets)` give the parts. `positive` says that φ needs x > 0.
 template <class MakeSet, class MakePhi>
-void check_pairing(const char* name, MakeSet make_set, MakePhi make_phi, bool positive) {
-    for (int seed = 0; seed < 50; seed += seed_stride) {
+void check_pairing(const char* name, MakeSet make_set, MakePhi make_phi, bool positive, int stride = 1) {
+    for (int seed = 0; seed < 50; seed += stride * seed_stride) {
         Random random(seed);
         Sets sets{random, random.integer(2, 12), std::pow(10.0, seed % 25 - 12)};
         CAPTURE(name, seed, sets.n);
@@ -140,17 +140,15 @@ void check_pairing(const char* name, MakeSet make_set, MakePhi make_phi, bool po
                             : sets.scale * spread * random.vector(sets.n);
         };
         // Cold, warm from afar, and warm from nearby.
-        for (bool cold = true; const double spread : {3.0, 1000.0, 3.0}) {
+        for (const double spread : {3.0, 1000.0, 3.0}) {
             const VectorXd x = draw(spread);
             const VectorXd target = pairing.gradient(x);
             const Pairing::Step found = pairing.step(target);
             const double size = std::max(size_of(found.y), sets.scale);
             check_optimality(pairing, target, found, sets.scale);
             CHECK(error(pairing.step(found.image).y, found.y) <= 1e-9 * size);
-            if (std::exchange(cold, false) && seed % 2 == 0) {  // the general route is dear
-                CHECK(error(Pairing(pairing.set, phi).step(target).y, found.y) <= 1e-8 * size);
-            }
             if (spread < 10) {
+                CHECK(error(Pairing(pairing.set, phi).step(target).y, found.y) <= 1e-8 * size);
                 const VectorXd u = draw(spread);
                 const double direct = pairing.distance(u, x);
                 const double detour = pairing.distance(u, found.y) + pairing.distance(found.y, x);
@@ -172,7 +170,8 @@ void check_on_every_set(MakePhi make_phi, bool positive) {
     check_pairing("cone", &Sets::cone, make_phi, positive);
     check_pairing("product", &Sets::product, make_phi, positive);
     check_pairing("box with a cut", &Sets::cut_box, make_phi, positive);
-    check_pairing("simplex with two cuts", &Sets::twice_cut_simplex, make_phi, positive);
+    check_pairing("simplex with two cuts", &Sets::twice_cut_simplex, make_phi, positive,
+                  6);  // three nested searches are slow
 }
 
 }  // namespace test

@@ -49,7 +49,8 @@ private:
         const std::string word = lower_case(cell);
         const bool numeric = word.find_first_of("0123456789+-.[(") == 0 &&
                              std::ranges::count_if(word, [](char letter) { return letter >= 'a'; }) <= 1;
-        return numeric || parse_real<Scalar>(word) || word == "nan" || word == "na" || word.starts_with('#');
+        return numeric || parse_real<Scalar>(word) || word == "nan" || word == "na" || word == "n/a" ||
+               word.starts_with('#');
     }
 
     static bool is_word(std::string_view cell) { return !cell.empty() && !is_meant_as_number(cell); }
@@ -71,7 +72,8 @@ private:
         return has(",") ? ',' : ' ';
     }
 
-    /// Empty cells at the end of the line are dropped. Tabs that merely align numbers count as blanks.
+    /// Empty cells at the end of the line are dropped, unless they lie under a heading. Tabs that merely align
+    /// numbers count as blanks.
     void split(std::string_view line, char separator) {
         const bool blanks = separator == ' ' || (separator == '\t' && line.find_first_of("\",") == line.npos &&
                                                  is_meant_as_number(line.substr(0, line.find_first_of(" \t"))));
@@ -91,8 +93,12 @@ private:
                 cells_.push_back(cell);
             }
         }
+        const std::size_t headed = std::min(cells_.size(), heading_cells_);
         while (!cells_.empty() && cells_.back().empty()) {
             cells_.pop_back();
+        }
+        if (!cells_.empty() && cells_.size() < headed && is_meant_as_number(cells_.back())) {
+            cells_.resize(headed);
         }
     }
 
@@ -122,8 +128,13 @@ private:
         if (rows_ == 0) {
             first_line_ = lines_.number();
             first_row_has_point_ = line.find('.') != std::string_view::npos;
-            named_rows_ = (unnamed_corner_ && cells_.size() == heading_cells_) || is_word(cells_[0]);
+            unnamed_corner_ = unnamed_corner_ && cells_.size() == heading_cells_;
+            named_rows_ = unnamed_corner_ || is_word(cells_[0]);
             cols_ = std::ssize(cells_) - (named_rows_ ? 1 : 0);
+        }
+        if (named_rows_ && !unnamed_corner_ && parse_real<Scalar>(cells_[0])) {
+            lines_.fail("this row begins with the number ", excerpt(cells_[0]), ", but the row on line ",
+                        first_line_, " with a word: give a name to every row or to none");
         }
         const auto cells = std::span(cells_).subspan(named_rows_ ? 1 : 0);
         for (const std::string_view cell : cells) {

@@ -161,7 +161,7 @@ private:
         return letter == ' ' || letter == '\t' || letter == '\f' || letter == '\x1A';
     }
 
-    /// Only ASCII carries meaning in our formats, so other characters need no exact translation.
+    /// Beyond ASCII only the minus sign and the no-break space, as pasted from a web page, carry meaning.
     void decode() {
         if (text_.starts_with("\xEF\xBB\xBF")) {
             position_ = 3;
@@ -169,14 +169,25 @@ private:
             const std::size_t low = text_.starts_with("\xFF") ? 0 : 1;
             std::string narrow;
             for (std::size_t i = 2; i + 1 < text_.size(); i += 2) {
-                const char letter = text_[i + 1 - low] == 0 ? text_[i + low] : '?';
-                narrow += letter == '\xA0' ? ' ' : letter;
+                const char page = text_[i + 1 - low];
+                const char letter = text_[i + low];
+                narrow += page == 0 ? (letter == '\xA0' ? ' ' : letter)
+                                    : (page == '\x22' && letter == '\x12' ? '-' : '?');
             }
             text_ = std::move(narrow);
         }
-        for (auto at = text_.find("\xC2\xA0"); at != std::string::npos; at = text_.find("\xC2\xA0", at)) {
-            text_[at] = text_[at + 1] = ' ';  // a no-break space, as pasted from a web page
+        respell("\xC2\xA0", ' ');
+        respell("\xE2\x88\x92", '-');
+    }
+
+    void respell(std::string_view sign, char plain) {
+        std::size_t kept = text_.find(sign);
+        for (std::size_t next = kept; next < text_.size();) {
+            const bool found = text_.compare(next, sign.size(), sign) == 0;
+            text_[kept++] = found ? plain : text_[next];
+            next += found ? sign.size() : 1;
         }
+        text_.resize(std::min(kept, text_.size()));
     }
 
     std::string name_;
