@@ -11,11 +11,10 @@
 
 namespace {
 
-/// PETSc counts the other messages.
+/// The reductions so far. PETSc counts the other messages.
 struct Traffic {
     double reductions = 0;
     double reduced_bytes = 0;
-
 } traffic;
 
 }  // namespace

@@ -54,13 +54,13 @@ private:
             for (const auto& pair : pairs) {
                 through_[pair.destination] += pair.demand;
             }
-            for (auto node = tree_.reached().rbegin(); node != tree_.reached().rend(); ++node) {
-                const double flow = std::exchange(through_[*node], 0);
-                if (const int link = tree_.last_arc(*node); link >= 0) {
+            std::for_each(tree_.reached().rbegin(), tree_.reached().rend(), [&](int node) {
+                const double flow = std::exchange(through_[node], 0);
+                if (const int link = tree_.last_arc(node); link >= 0) {
                     flows[link] += flow;
                     through_[table_.graph().tails[link]] += flow;
                 }
-            }
+            });
         }
         return flows;
     }

@@ -41,8 +41,8 @@ void read_network(const std::string& text) {
 
 }  // namespace
 
-extern "C" int LLVMFuzzerTestOneInput(const char* data,
-                                      std::size_t size) {  // NOLINT(readability-identifier-naming)
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
     const std::string text(data, size);
     for (const auto read :
          {read_network, read_and_write_back<Eigen::MatrixXd>, read_and_write_back<Eigen::SparseMatrix<double>>}) {

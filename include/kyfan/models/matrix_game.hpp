@@ -55,6 +55,7 @@ public:
     using Result = SaddleResult<Scalar>;
 
     template <RealMatrix Argument>
+    // NOLINTNEXTLINE(bugprone-forwarding-reference-overload): the concept keeps it from hiding the copy
     explicit MatrixGame(Argument&& A) : field_(detail::hold(std::forward<Argument>(A))) {
         detail::checked_norm("MatrixGame: A", payoffs());
         if (payoffs().rows() == 0 || payoffs().cols() == 0) {
