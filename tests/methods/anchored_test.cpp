@@ -55,6 +55,40 @@ TEST_CASE("maps: a solution that is no fixed point is not accepted") {
     }
 }
 
+TEST_CASE("maps: one step by hand where F = 0") {
+    const auto first_iterate = [](const auto& method) {
+        auto solver = solver_on_box(method, entrywise([](double) { return 0; }), {1, 0.1, 10}, vec(8));
+        solver.step();
+        return solver.iterate()[0];
+    };
+    const Field quarter = entrywise([](double x) { return x / 4; });
+
+    // α = 1/4 and γ = 2/3 give (2·8 + 2)/12 + 3·2/4.
+    CHECK(std::abs(first_iterate(Extragradient(IshikawaStep(quarter, 0.25))) - 3) < 1e-14);
+    // The mean of 8 and 2 is 4 under KLD, and D(u,4) ≤ D(u,8) says u·log 2 ≤ 4.
+    CHECK(std::abs(first_iterate(MannHybrid(quarter, KLD{})) - 4 / std::numbers::ln2) < 1e-12);
+}
+
+TEST_CASE("maps: rounding cuts nothing off where x already meets one of the two conditions") {
+    const Field halving = [](const VectorXd& x) { return vec(x[0], 1 + x[1] / 2); };
+    const Field rounded_identity = entrywise([](double x) { return x / 3.7 * 3.7; });
+    const Box<> set(2, 0.1, 10);
+    for (int k = 1; k < 12; ++k) {
+        const VectorXd start = vec(0.1, 0.83 * k);
+        CAPTURE(k);
+        for (const double push : {0.0, 1.0}) {  // F is zero, or normal to the face on which x lies
+            const Field field = [=](const VectorXd&) { return vec(push, 0); };
+            check_solves(runner(MannHybrid(halving, KLD{}))(field, set, start, {}), vec(0.1, 2));
+        }
+        const Solved anchored = runner(HalpernHybrid(halving, vec(3, 1), KLD{}))(
+            entrywise([](double) { return 0; }), set, start, {.tolerance = 1e-2});
+        CHECK((anchored.converged() && error(anchored.x, vec(3, 2)) < 2e-2));
+        check_solves(runner(MannHybrid(rounded_identity))(entrywise([](double x) { return x - 2; }), {1, 0.1, 10},
+                                                          vec(0.83 * k), {}),
+                     vec(2));
+    }
+}
+
 TEST_CASE("maps: iterations for a map alone") {
     check_solves(fixed_point(vec(5, 5), Mann(quarter_turn)), vec(1, 0));
     check_solves(fixed_point(vec(5, 5), Ishikawa(quarter_turn)), vec(1, 0));

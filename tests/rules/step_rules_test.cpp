@@ -20,3 +20,11 @@ TEST_CASE("step rules: the formulas by hand") {
     CHECK(growing.next(1, curved) == 0.25);
     CHECK(growing.next(1, flat) == 1.375);
 }
+
+TEST_CASE("step rules: the ratio rule gives each constant to its own move") {
+    // With ‖w − y‖² = 3 and ‖z − y‖² = 1 the denominator is 6 − 0.5·3 − 1.5·1 + 1.
+    const kyfan::StepProbe probe{1, 4, 1.5, 0.5, 2, 0.5};
+    CHECK(kyfan::RatioStep{0.5, 1.5, 0.3, 0.1}.next(0.3, probe) == 0.25);
+    CHECK(kyfan::RatioStep{0.5, 1.5, 0.2, 0.1}.next(0.2, probe) == 0.2);
+    CHECK(kyfan::RatioStep{0.5, 1.5, 0.3, 0.28}.next(0.3, probe) == 0.28);
+}

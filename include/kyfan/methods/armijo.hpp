@@ -39,9 +39,17 @@ struct ArmijoState : BasicState<Problem> {
             if (share < 0.5) {
                 trial = x.x() - static_cast<Scalar>(share) * r;
             }
-            if (problem.evaluate(trial, value) &&
-                problem.space().dot(x.field() - value, r) <= static_cast<Scalar>(slope_bound) * distance / 2) {
-                cut.set(value, x.x(), -static_cast<Scalar>(share / (2 * this->step)) * distance);
+            if (!problem.evaluate(trial, value)) {
+                continue;
+            }
+            const auto [bend, descent] =
+                problem.space().sums((x.field() - value).cwiseProduct(r), value.cwiseProduct(r));
+            if (bend <= static_cast<Scalar>(slope_bound) * distance / 2) {
+                // In theory the descent is the greater. At a solution r is only rounding, and would cut off all of
+                // C.
+                const Scalar depth =
+                    std::min(distance / static_cast<Scalar>(2 * this->step), std::max(descent, Scalar(0)));
+                cut.set(value, x.x(), -static_cast<Scalar>(share) * depth);
                 return;
             }
         }
