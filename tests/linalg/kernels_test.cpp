@@ -43,6 +43,18 @@ TEST_CASE("linalg: scalar roots are found at any magnitude in few calls") {
     CHECK(detail::decreasing_root([](double) { return 1.0; }, 1.0, 1.0, 50.0) == 50);
 }
 
+TEMPLATE_TEST_CASE("linalg: a root search ends where rounding makes the function jump at zero", "", float, double) {
+    for (int exponent = -30; exponent <= 30; ++exponent) {
+        int calls = 0;
+        const auto jump = [&](TestType point) {
+            REQUIRE(++calls < 100);
+            return TestType(point > 0 ? -1 : 1);
+        };
+        const TestType guess = std::pow(TestType(10), static_cast<TestType>(exponent));
+        CHECK(detail::decreasing_root(jump, jump(0), guess) <= detail::tiniest<TestType>);
+    }
+}
+
 TEST_CASE("linalg: a box quadratic reaches its planted minimum") {
     for (int seed = 0; seed < 100; ++seed) {
         Random random(seed);

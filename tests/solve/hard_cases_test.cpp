@@ -44,6 +44,9 @@ TEST_CASE("hard cases: no method claims a false success") {
                        {.tolerance = 1e-8, .max_iterations = 400})
                        .converged());
         }
+        // The step that would cross the box overflows.
+        CHECK(right_or_silent(run(entrywise([](double) { return 1e-300; }), {1, -1e11, 1e11}, vec(1e10), brief),
+                              vec(-1e11)));
         for (const double bad : {not_a_number, inf}) {
             CHECK(run(entrywise([=](double) { return bad; }), {2, -1, 1}, vec(0, 0), brief).status ==
                   Status::non_finite);

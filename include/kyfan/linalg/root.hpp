@@ -13,7 +13,8 @@ Scalar split_bracket(Scalar low, Scalar high, Scalar& leap) {
     if (low > 0 && high < infinity<Scalar>) {
         return high > 16 * low ? std::sqrt(low) * std::sqrt(high) : low + (high - low) / 2;
     }
-    const Scalar point = low > 0 ? std::min(low * leap, std::numeric_limits<Scalar>::max()) : high / leap;
+    const Scalar point =
+        std::clamp(low > 0 ? low * leap : high / leap, tiniest<Scalar>, std::numeric_limits<Scalar>::max());
     leap = std::min(leap * leap, Scalar(1e18));
     return point;
 }

@@ -68,8 +68,8 @@ struct MethodDefaults {
 template <class Attempt>
 void shorten_until(double& step, Attempt&& attempt) {
     for (int halvings = 0; !attempt(step); ++halvings) {
-        step /= halvings < 8 ? 2 : 1024;
-        if (step < tiniest<double>) {
+        step = std::min(step, std::numeric_limits<double>::max()) / (halvings < 8 ? 2 : 1024);
+        if (!(step >= tiniest<double>)) {
             throw Breakdown(Status::non_finite);
         }
     }
@@ -83,8 +83,8 @@ bool forward_step(Problem& problem, double step, const typename Problem::Point& 
 }
 
 inline void shrink_trial(double& trial, double factor) {
-    trial *= factor;
-    if (trial < tiniest<double> * 16) {
+    trial = std::min(trial, std::numeric_limits<double>::max()) * factor;
+    if (!(trial >= tiniest<double> * 16)) {
         throw Breakdown(Status::stalled, "The line search found no step: check that F is finite and continuous.");
     }
 }
