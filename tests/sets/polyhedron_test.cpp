@@ -77,6 +77,28 @@ TEST_CASE("polyhedron: the corner where alternating projections sit still") {
     CHECK(error(project(set, Eigen::Matrix<long double, 2, 1>(-49, 50)), vec(6, 4)) < 1e-17);
 }
 
+TEST_CASE("polyhedron: a target may be any number of times as large as the set") {
+    // The corners are (1, 0), (0, 1), (−1, 0) and (0, −1).
+    const MatrixXd rows{{1, 1}, {1, -1}};
+    for (const double unit : {1e-14, 1.0}) {
+        auto projector =
+            Polyhedron(rows, vec(-unit, -unit), vec(unit, unit)).projector<VectorXd>(kyfan::EuclideanSpace{});
+        VectorXd nearest(2);
+        VectorXd multipliers;
+        for (const double far : {1e12, 1e17, 1e22, 1e30, 1e200}) {
+            CAPTURE(unit, far);
+            projector.project(far * vec(0.7, 0.3), nearest);
+            projector.multipliers(multipliers);
+            CHECK(error(nearest / unit, vec(1, 0)) < 1e-12);
+            CHECK(error(multipliers / far, vec(0.5, 0.2)) < 1e-11);
+            projector.project(unit * vec(-1, 1.5), nearest);
+            CHECK(error(nearest / unit, vec(-0.25, 0.75)) < 1e-14);
+        }
+    }
+    const Polyhedron below(rows.topRows(1), vec(-inf), vec(1e-9));
+    CHECK(error(project(below, vec(3e40, 1e40)) / 1e40, vec(1, -1)) < 1e-14);
+}
+
 TEST_CASE("polyhedron: rows that say nothing change nothing") {
     const MatrixXd rows{{1, 1}, {1, 1}, {0, 0}, {1, -1}, {2, 1}, {1, 0}, {0, 3}, {0, 1}};
     const Polyhedron set(rows, vec(-inf, -inf, -1, -inf, -1e20, -1e20, 0.3, 0.1),

@@ -76,6 +76,17 @@ struct Constraints {
           data_epsilon(other.data_epsilon),
           contradictory(other.contradictory) {}
 
+    /// The largest bound, short of those that stand for infinity.
+    [[nodiscard]] Scalar extent() const {
+        Scalar largest = 0;
+        for (const Vector* bounds : {&lower, &upper, &variable_lower, &variable_upper}) {
+            for (const Scalar bound : bounds->cwiseAbs()) {
+                largest = bound < Scalar(1e19) ? std::max(largest, bound) : largest;
+            }
+        }
+        return largest;
+    }
+
     /// The multipliers of the user's rows, from those of our rows and of the bounds.
     template <class Result>
     void restore_multipliers(const Vector& of_rows, const Vector& of_bounds, Result& out) const {

@@ -73,13 +73,18 @@ public:
         shifted_ = target.template cast<Scalar>();
         target_size_ = shifted_.template lpNorm<Eigen::Infinity>();
         largest_target_ = std::max(largest_target_, target_size_);
-        if (!iterate()) {
-            return false;
+        const auto has_fallen = [&] {
+            return largest_target_ > 256 * (target_size_ + base_.dual_size(shifted_, point_));
+        };
+        if (!has_fallen()) {
+            if (!iterate()) {
+                return false;
+            }
+            if (!has_fallen()) {
+                return true;
+            }
         }
-        if (largest_target_ <= 256 * (target_size_ + base_.dual_size(shifted_, point_))) {
-            return true;
-        }
-        // Multipliers left by a much larger target have wiped out digits of this one.
+        // Multipliers left by a much larger target wipe out digits of this one.
         multipliers_.setZero();
         largest_target_ = target_size_;
         shifted_ = target.template cast<Scalar>();

@@ -81,17 +81,28 @@ public:
     template <class Space>
     PolyhedronProjector(const std::shared_ptr<const Constraints<Work, IsSparse>>& constraints, const Space& space)
         : newton_(constraints, ClampBase<Work>(constraints->variable_lower, constraints->variable_upper, space)),
-          bound_multipliers_(constraints->variable_lower.size()) {}
+          bound_multipliers_(constraints->variable_lower.size()),
+          anchor_(bound_multipliers_.size()),
+          extent_(constraints->rows.rows() > 0 ? constraints->extent() : 0) {}
 
     void project(In<Scalar> target, Out<Scalar> nearest) {
-        if (!newton_.solve(target)) {
-            throw Breakdown(Status::infeasible);
+        stretch_ = extent_ > 0 ? stretch_for(target) : 1;
+        if (stretch_ > 1) {
+            approach(target);
+        }
+        // Beyond this, the rounding error of the target is itself out of reach.
+        if (stretch_ * epsilon<Work> < 1e-3) {
+            if (stretch_ > 1) {
+                newton_.suggest(newton_.multipliers() * std::exchange(stretch_, 1));
+            }
+            solve(target);
         }
         nearest = newton_.point().template cast<Scalar>();
     }
 
     void normal(In<Scalar> /*target*/, In<Scalar> /*nearest*/, Out<Scalar> out) {
-        out = (newton_.row_normal() + (newton_.shifted_target() - newton_.point())).template cast<Scalar>();
+        out = (stretch_ * (newton_.row_normal() + (newton_.shifted_target() - newton_.point())))
+                  .template cast<Scalar>();
     }
 
     void suggest(const auto& row_multipliers) { newton_.suggest(row_multipliers); }
@@ -101,11 +112,48 @@ public:
         bound_multipliers_ = newton_.shifted_target() - newton_.point();
         newton_.base().multiply_by_weights(bound_multipliers_);
         newton_.constraints().restore_multipliers(newton_.multipliers(), bound_multipliers_, out);
+        out = (stretch_ * out.template cast<Work>()).template cast<Scalar>();
     }
 
 private:
+    /// The damping of Newton's method lets the multipliers travel about this far, in units of the size of the
+    /// answer.
+    static constexpr Work reach = Work(1e-5) / epsilon<Work>;
+
+    template <class Target>
+    void solve(const Target& target) {
+        if (!newton_.solve(target)) {
+            throw Breakdown(Status::infeasible);
+        }
+    }
+
+    [[nodiscard]] Work size() const {
+        return std::max(extent_, newton_.point().template lpNorm<Eigen::Infinity>());
+    }
+
+    /// By how many times the target is too far from the last answer for Newton's method, or 1.
+    [[nodiscard]] Work stretch_for(In<Scalar> target) const {
+        const Work distance = (target.template cast<Work>() - newton_.point()).template lpNorm<Eigen::Infinity>();
+        return std::clamp(distance / reach / size(), Work(1), std::numeric_limits<Work>::max());
+    }
+
+    /// Projects the target drawn in towards the last answer. A point that this leaves in place is the projection.
+    void approach(In<Scalar> target) {
+        newton_.suggest(newton_.multipliers() / stretch_);
+        for (int round = 0; round < 32; ++round) {
+            anchor_ = newton_.point();
+            stretch_ = stretch_for(target);
+            solve(anchor_ + (target.template cast<Work>() - anchor_) / stretch_);
+            if (stretch_ == 1 || (newton_.point() - anchor_).template lpNorm<Eigen::Infinity>() < size() / 1024) {
+                return;
+            }
+        }
+    }
+
     DualNewton<Work, IsSparse, ClampBase<Work>> newton_;
-    VectorX<Work> bound_multipliers_;
+    VectorX<Work> bound_multipliers_, anchor_;
+    Work extent_;
+    Work stretch_ = 1;  // of the last target, over the one that `newton_` saw
 };
 
 }  // namespace kyfan::detail
