@@ -112,6 +112,16 @@ TEST_CASE("hard cases: sets of one point or none") {
           Status::infeasible);
 }
 
+TEST_CASE("hard cases: a residual that a projection has rounded to zero proves nothing") {
+    const Field weight = [](const VectorXd&) { return vec(0, std::ldexp(1, -46)); };
+    for (int k = 1; k <= 20; ++k) {
+        const VectorXd near_the_bottom = vec(3 + 2 * std::sin(k * 1e-3), 3 - 2 * std::cos(k * 1e-3));
+        const Solved result = solve_on(Ball(vec(3, 3), 2), weight, near_the_bottom);
+        CAPTURE(k, result);
+        CHECK((!result.converged() || error(result.x, vec(3, 1)) < 1e-7));
+    }
+}
+
 TEST_CASE("hard cases: rows that say nothing change no solution") {
     // With x₁ + x₂ ≤ 1 alone, the point nearest to (2, 1) is (1, 0), at the price 1.
     const MatrixXd rows{{1, 1}, {1, 1}, {0, 0}, {1, -1}, {3, 1}};

@@ -50,14 +50,15 @@ public:
     /// The test for a point with this residual. The scaled residual costs a few evaluations, so unless
     /// `thorough` it is predicted from the residual, and measured when it might pass or the prediction is old.
     ConvergenceTest test(Problem& problem, const Point& point, Scalar residual, bool thorough) {
-        if (absolute_ || (residual == 0 && !Certified<typename Problem::Function>)) {
+        unscaled_ = absolute_ || (residual == 0 && zero_is_proof(problem, point));
+        if (unscaled_) {
             return {!absolute_, static_cast<double>(residual), tolerance_};
         }
         Scalar value = measured_value_ * (residual / measured_residual_);
         if (thorough || !(value > tolerance_) || residual < measured_residual_ / 10'000) {
             value = measured_value_ = std::max(scaled_.measure(problem, point.x(), point.field()).forward,
                                                relative(problem, point, displacement_));
-            measured_residual_ = residual;
+            measured_residual_ = residual > 0 ? residual : infinity<Scalar>;
         }
         return {true, static_cast<double>(value), tolerance_};
     }
@@ -73,9 +74,9 @@ public:
     }
 
     /// Those of the point that was tested last.
-    void multipliers(Problem& problem, const Point& point, Scalar residual, VectorX<Scalar>& out) {
+    void multipliers(Problem& problem, const Point& point, VectorX<Scalar>& out) {
         if constexpr (Residual<Problem>::has_multipliers) {
-            if (absolute_ || residual == 0) {
+            if (unscaled_) {
                 residual_.projector().multipliers(out);
             } else {
                 scaled_.multipliers(problem, point.x(), point.field(), out);
@@ -84,6 +85,16 @@ public:
     }
 
 private:
+    /// Off a box, an F that is small beside x can be lost in the rounding of the projection.
+    static bool zero_is_proof(const Problem& problem, const Point& point) {
+        if constexpr (Certified<typename Problem::Function> || Problem::coordinatewise) {
+            return !Certified<typename Problem::Function>;
+        } else {
+            const Scalar force = problem.space().max_norm(point.field());
+            return force == 0 || force >= problem.space().max_norm(point.x());
+        }
+    }
+
     static Scalar relative(const Problem& problem, const Point& point, Scalar length) {
         return length > 0 ? length / std::max(Scalar(1), problem.space().max_norm(point.x())) : 0;
     }
@@ -92,6 +103,7 @@ private:
     ScaledResidual<Problem> scaled_;
     [[no_unique_address]] Maybe<can_refine, WideVector> wide_field_{};
     bool absolute_ = false;
+    bool unscaled_ = false;  // the last test needed no slope
     double tolerance_ = 0;
     Scalar measured_residual_ = 0;
     Scalar measured_value_ = 0;

@@ -102,7 +102,7 @@ public:
         result.x = best_.x();
         result.residual = residual_;
         result.test = test_;
-        judge_.multipliers(problem, best_, residual_, result.multipliers);
+        judge_.multipliers(problem, best_, result.multipliers);
         return true;
     }
 
