@@ -87,8 +87,10 @@ public:
 private:
     /// Off a box, an F that is small beside x can be lost in the rounding of the projection.
     static bool zero_is_proof(const Problem& problem, const Point& point) {
-        if constexpr (Certified<typename Problem::Function> || Problem::coordinatewise) {
-            return !Certified<typename Problem::Function>;
+        if constexpr (Certified<typename Problem::Function>) {
+            return false;
+        } else if constexpr (Problem::coordinatewise) {
+            return true;
         } else {
             const Scalar force = problem.space().max_norm(point.field());
             return force == 0 || force >= problem.space().max_norm(point.x());
