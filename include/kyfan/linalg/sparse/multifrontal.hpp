@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <kyfan/linalg/sparse/assembly_tree.hpp>
+#include <kyfan/linalg/sparse/delayed_pivots.hpp>
 #include <kyfan/linalg/sparse/frontal_factors.hpp>
 
 namespace kyfan::detail::sparse {
@@ -44,15 +45,6 @@ public:
 private:
     enum class Outcome { factored, singular, too_many_delays };
 
-    /// Rows and columns that a front left to its parent. Their values are the whole columns, followed by what the
-    /// rows hold in each of the other columns of the contribution block.
-    struct Delay {
-        int front;
-        Index count;
-        Index values;
-        Index variables;
-    };
-
     /// Delays may multiply the memory by this much. Beyond it, the ordering has lost its meaning.
     static constexpr Index delay_growth = 20;
     /// They may always take this many entries, since a dense front of order 3000 is factored in seconds.
@@ -60,27 +52,22 @@ private:
 
     Outcome attempt(const Scalar* values, Scalar threshold) {
         factors_.restart(false, tree_.diagonal.size(), tree_.factor_entries);
-        delays_.resize(0);
-        delayed_values_.resize(0);
-        delayed_variables_.resize(0);
+        delays_.clear();
         const Index budget = delay_growth * (tree_.factor_entries + tree_.workspace) + delay_allowance;
         for (int f = 0; f < tree_.nodes.count(); ++f) {
             Front<Scalar> front = assemble(f, values, false);
-            Index first_delay = delays_.size();
-            Index delayed = 0;
-            while (first_delay > 0 && tree_.nodes[delays_[first_delay - 1].front].parent == f) {
-                delayed += delays_[--first_delay].count;
-            }
+            const Index delayed = delays_.waiting_for(tree_, f);
             const Index size = front.size + delayed;
-            if (size * size + factors_.entries() + delayed_values_.size() > budget) {
+            if (size * size + factors_.entries() + delays_.entries() > budget) {
                 return Outcome::too_many_delays;
             }
             if (delayed > 0) {
-                front = widened(front, tree_.nodes[f].pivots, first_delay, size);
+                front = delays_.widened(tree_, f, front);
             }
             const Index summed = tree_.nodes[f].pivots + delayed;
             const Index pivots = front.eliminate(summed, threshold, scratch_.room(0, size));
-            if (!factors_.append(front, pivots) || (pivots < summed && !delay(f, front, pivots, summed))) {
+            if (!factors_.append(front, pivots) ||
+                (pivots < summed && !delays_.push(tree_, f, front, pivots, summed))) {
                 return Outcome::singular;
             }
             contribute(f, front, false);
@@ -151,73 +138,12 @@ private:
         }
     }
 
-    /// Sets aside the rows and columns from `first` to `summed`. False if no later front can have their pivots.
-    bool delay(int f, const Front<Scalar>& front, Index first, Index summed) {
-        const Index count = summed - first;
-        delays_.push_back({f, count, delayed_values_.size(), delayed_variables_.size()});
-        for (Index j = first; j < front.size; ++j) {
-            const Index length = j < summed ? front.size - first : count;
-            const Scalar* column = &front.at(first, j);
-            if (j < summed && std::all_of(column, column + length, [](Scalar value) { return value == 0; })) {
-                return false;
-            }
-            std::copy_n(column, length, delayed_values_.room(delayed_values_.size(), length));
-        }
-        for (Index k = first; k < summed; ++k) {
-            delayed_variables_.push_back(front.rows[k]);
-            delayed_variables_.push_back(front.columns[k]);
-        }
-        return tree_.nodes[f].parent != none;
-    }
-
-    /// A copy of the front with its children's delays after its own pivots, which are likelier to pass.
-    Front<Scalar> widened(const Front<Scalar>& front, Index pivots, Index first_delay, Index size) {
-        int* names = wide_names_.room(0, 2 * size);
-        const Front<Scalar> wide{wide_values_.room(0, size * size), size, names, names + size};
-        std::fill_n(wide.values, size * size, Scalar(0));
-        const auto moved = [&](Index i) { return i < pivots ? i : i + size - front.size; };
-        for (Index j = 0; j < front.size; ++j) {
-            wide.rows[moved(j)] = wide.columns[moved(j)] = front.rows[j];
-            for (Index i = 0; i < front.size; ++i) {
-                wide.at(moved(i), moved(j)) = front.at(i, j);
-            }
-        }
-        Index begin = pivots;
-        for (Index d = first_delay; d < delays_.size(); ++d) {
-            const Delay& delay = delays_[d];
-            const Scalar* value = &delayed_values_[delay.values];
-            const int* variable = &delayed_variables_[delay.variables];
-            for (Index j = begin; j < begin + delay.count; ++j) {
-                wide.rows[j] = *variable++;
-                wide.columns[j] = *variable++;
-                std::copy_n(value, delay.count, &wide.at(begin, j));
-                value += delay.count;
-                for (const int i : tree_.in_parent[delay.front]) {
-                    wide.at(moved(i), j) = *value++;
-                }
-            }
-            for (const int j : tree_.in_parent[delay.front]) {
-                std::copy_n(value, delay.count, &wide.at(begin, moved(j)));
-                value += delay.count;
-            }
-            begin += delay.count;
-        }
-        delayed_values_.resize(delays_[first_delay].values);
-        delayed_variables_.resize(delays_[first_delay].variables);
-        delays_.resize(first_delay);
-        return wide;
-    }
-
     AssemblyTree tree_;
     FrontalFactors<Scalar> factors_;
     Table<Scalar> workspace_;
     Table<Scalar> scratch_;
     Table<int> names_;
-    Table<Delay> delays_;
-    Table<Scalar> delayed_values_;
-    Table<int> delayed_variables_;
-    Table<Scalar> wide_values_;
-    Table<int> wide_names_;
+    DelayedPivots<Scalar> delays_;
 };
 
 }  // namespace kyfan::detail::sparse
