@@ -248,6 +248,32 @@ TEST_CASE("sparse factors: one analysis serves any choice of held variables") {
     }
 }
 
+TEST_CASE("sparse factors: held variables beside delayed pivots, and a held variable without a pivot") {
+    for (int seed = 0; seed < 40; seed += seed_stride) {
+        CAPTURE(seed);
+        Random random(seed);
+        Sparse a = random_saddle_matrix(random, 150, 50, 1 + seed % 4, 0);
+        auto factors = analysed_factors(a);
+        // The first 50 variables keep the constraints independent. A variable may lose only its row or column.
+        for (int j = 50; j < 150; ++j) {
+            const bool row = j == 149 || !random.one_in(3);
+            const bool column = j == 149 || !random.one_in(3);
+            for (Sparse::InnerIterator entry(a, j); entry; ++entry) {
+                if (entry.row() != j) {
+                    entry.valueRef() *= column ? 0 : 1;
+                    a.coeffRef(j, entry.row()) *= row ? 0 : 1;
+                }
+            }
+        }
+        REQUIRE(factors.factor(a, 0.01));
+        CHECK(planted_roundings(factors, a, 1) < 20);
+        for (const double diagonal : {0.0, inf, not_a_number}) {
+            a.coeffRef(149, 149) = diagonal;
+            CHECK_FALSE(factors.factor(a, 0.01));
+        }
+    }
+}
+
 TEST_CASE("sparse factors: singular and non-finite matrices are refused, and the next is not") {
     Random random(4);
     const Sparse good = random_saddle_matrix(random, 120, 60, GENERATE(0, 1, 4), 1);

@@ -33,6 +33,8 @@ struct AssemblyTree {
     Index workspace = 0;       ///< The entries of the fronts that are open at one time.
     Index factor_entries = 0;  ///< Those of one triangular factor, if no pivot is delayed.
 
+    AssemblyTree() = default;
+
     AssemblyTree(const Pattern& pattern, const Elimination& elimination) : diagonal(pattern.size) {
         const Supernodes supernodes = Amalgamation(elimination).supernodes();
         const int count = supernodes.parent.count();

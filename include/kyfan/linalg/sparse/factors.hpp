@@ -36,7 +36,7 @@ public:
     bool factor_quasi_definite(const Matrix& a) {
         by_rows_ = very_sparse();
         return by_rows_ ? prepared(simplicial_, a).factor_quasi_definite(a.valuePtr())
-                        : prepared(multifrontal_, a).factor_quasi_definite(a.valuePtr());
+                        : prepared(multifrontal_, a).factor_quasi_definite(pattern_of(a), a.valuePtr());
     }
 
     /// LU of an equilibrated matrix, in which a pivot is not zero and is at least `threshold` times the largest
@@ -45,7 +45,7 @@ public:
     /// and if that does not help the result is false too.
     bool factor(const Matrix& a, Scalar threshold) {
         by_rows_ = very_sparse() && prepared(simplicial_, a).factor(a.valuePtr(), threshold);
-        return by_rows_ || prepared(multifrontal_, a).factor(a.valuePtr(), threshold);
+        return by_rows_ || prepared(multifrontal_, a).factor(pattern_of(a), a.valuePtr(), threshold);
     }
 
     /// Solves in place with the last factorisation, which must have succeeded.
@@ -59,7 +59,7 @@ public:
 
 private:
     /// With fewer multiply-adds than this for each entry of the factor, assembling fronts costs more than it saves.
-    static constexpr double least_frontal_intensity = 10;
+    static constexpr double least_frontal_intensity = 12;
 
     static sparse::Pattern pattern_of(const Matrix& a) {
         return {static_cast<int>(a.cols()), a.outerIndexPtr(), a.innerIndexPtr()};

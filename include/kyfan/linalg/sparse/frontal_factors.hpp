@@ -26,6 +26,9 @@ public:
 
     /// Takes the leading pivots of an eliminated front. False if a number is not finite.
     bool append(const Front<Scalar>& front, Index pivots) {
+        if (pivots == 0) {
+            return true;
+        }
         const Index size = front.size;
         const Index length = pivots * size - pivots * (pivots - 1) / 2;
         Scalar* lower = lower_.room(filled_, length);

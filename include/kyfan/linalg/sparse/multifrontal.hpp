@@ -1,7 +1,8 @@
 #pragma once
 
 #include <algorithm>
-#include <kyfan/linalg/sparse/assembly_tree.hpp>
+#include <cmath>
+#include <kyfan/linalg/sparse/active_tree.hpp>
 #include <kyfan/linalg/sparse/delayed_pivots.hpp>
 #include <kyfan/linalg/sparse/frontal_factors.hpp>
 
@@ -14,14 +15,17 @@ template <class Scalar>
 class Multifrontal {
 public:
     Multifrontal(const Pattern& pattern, const Elimination& elimination)
-        : tree_(pattern, elimination), workspace_(tree_.workspace) {}
+        : active_(pattern, elimination), workspace_(tree().workspace) {}
 
-    bool factor_quasi_definite(const Scalar* values) {
-        factors_.restart(true, tree_.diagonal.size(), tree_.factor_entries);
-        for (int f = 0; f < tree_.nodes.count(); ++f) {
+    bool factor_quasi_definite(const Pattern& pattern, const Scalar* values) {
+        active_.update(pattern, values);
+        if (!restart(values, true)) {
+            return false;
+        }
+        for (int f = 0; f < tree().nodes.count(); ++f) {
             const Front<Scalar> front = assemble(f, values, true);
-            const Index pivots = tree_.nodes[f].pivots;
-            front.eliminate_symmetric(pivots, [&](int variable) { return values[tree_.diagonal[variable]]; });
+            const Index pivots = tree().nodes[f].pivots;
+            front.eliminate_symmetric(pivots, [&](int variable) { return values[tree().diagonal[variable]]; });
             if (!factors_.append(front, pivots)) {
                 return false;
             }
@@ -32,7 +36,8 @@ public:
 
     /// Delays can make one dense front of the whole matrix. If they outgrow their budget, the factorisation starts
     /// again with a threshold of zero, and fails if they still do.
-    bool factor(const Scalar* values, Scalar threshold) {
+    bool factor(const Pattern& pattern, const Scalar* values, Scalar threshold) {
+        active_.update(pattern, values);
         Outcome outcome = attempt(values, threshold);
         if (outcome == Outcome::too_many_delays && threshold > 0) {
             outcome = attempt(values, 0);
@@ -51,23 +56,25 @@ private:
     static constexpr Index delay_allowance = Index{3000} * 3000;
 
     Outcome attempt(const Scalar* values, Scalar threshold) {
-        factors_.restart(false, tree_.diagonal.size(), tree_.factor_entries);
+        if (!restart(values, false)) {
+            return Outcome::singular;
+        }
         delays_.clear();
-        const Index budget = delay_growth * (tree_.factor_entries + tree_.workspace) + delay_allowance;
-        for (int f = 0; f < tree_.nodes.count(); ++f) {
+        const Index budget = delay_growth * (tree().factor_entries + tree().workspace) + delay_allowance;
+        for (int f = 0; f < tree().nodes.count(); ++f) {
             Front<Scalar> front = assemble(f, values, false);
-            const Index delayed = delays_.waiting_for(tree_, f);
+            const Index delayed = delays_.waiting_for(tree(), f);
             const Index size = front.size + delayed;
             if (size * size + factors_.entries() + delays_.entries() > budget) {
                 return Outcome::too_many_delays;
             }
             if (delayed > 0) {
-                front = delays_.widened(tree_, f, front);
+                front = delays_.widened(tree(), f, front);
             }
-            const Index summed = tree_.nodes[f].pivots + delayed;
+            const Index summed = tree().nodes[f].pivots + delayed;
             const Index pivots = front.eliminate(summed, threshold, scratch_.room(0, size));
             if (!factors_.append(front, pivots) ||
-                (pivots < summed && !delays_.push(tree_, f, front, pivots, summed))) {
+                (pivots < summed && !delays_.push(tree(), f, front, pivots, summed))) {
                 return Outcome::singular;
             }
             contribute(f, front, false);
@@ -75,12 +82,27 @@ private:
         return Outcome::factored;
     }
 
-    Scalar* values_of(int f) { return workspace_.data() + tree_.nodes[f].offset; }
+    [[nodiscard]] const AssemblyTree& tree() const { return active_.tree(); }
+
+    /// Starts the factors with the decoupled variables, each a front of order one.
+    bool restart(const Scalar* values, bool symmetric) {
+        factors_.restart(symmetric, tree().diagonal.size(), tree().factor_entries);
+        for (int variable : active_.decoupled()) {
+            const Scalar diagonal = values[tree().diagonal[variable]];
+            Scalar pivot = symmetric ? regularised_pivot(diagonal, diagonal) : diagonal;
+            if (std::abs(pivot) < tiniest<Scalar> || !factors_.append({&pivot, 1, &variable, &variable}, 1)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    Scalar* values_of(int f) { return workspace_.data() + tree().nodes[f].offset; }
 
     void clear(int f, bool symmetric) {
         // Under this order one call for the square is faster than one for each column of the triangle.
         constexpr Index least_triangle = 64;
-        const Index size = tree_.variables.length(f);
+        const Index size = tree().variables.length(f);
         Scalar* values = values_of(f);
         if (!symmetric || size < least_triangle) {
             std::fill_n(values, size * size, Scalar(0));
@@ -93,23 +115,21 @@ private:
 
     /// Adds the entries of the matrix to what the children have contributed.
     Front<Scalar> assemble(int f, const Scalar* values, bool symmetric) {
-        if (tree_.nodes[f].leaf) {
+        if (tree().nodes[f].leaf) {
             clear(f, symmetric);
         }
-        int* variables = tree_.variables.items.data() + tree_.variables.start[f];
-        Front<Scalar> front{values_of(f), tree_.variables.length(f), variables, variables};
-        if (!symmetric) {
-            // Pivoting permutes them.
-            front.rows = names_.room(0, 2 * front.size);
-            front.columns = front.rows + front.size;
-            for (Index i = 0; i < front.size; ++i) {
-                front.rows[i] = front.columns[i] = variables[i];
-            }
+        const Index size = tree().variables.length(f);
+        const int* variables = tree().variables[f].data();
+        // Pivoting permutes the variables, so the front has its own copies.
+        int* names = names_.room(0, 2 * size);
+        const Front<Scalar> front{values_of(f), size, names, names + size};
+        for (Index i = 0; i < size; ++i) {
+            front.rows[i] = front.columns[i] = variables[i];
         }
         const Index list = 2 * Index{f};
-        const Index end = tree_.entries.start[list + (symmetric ? 1 : 2)];
-        for (Index p = tree_.entries.start[list]; p < end; ++p) {
-            const AssemblyTree::Entry& entry = tree_.entries.items[p];
+        const Index end = tree().entries.start[list + (symmetric ? 1 : 2)];
+        for (Index p = tree().entries.start[list]; p < end; ++p) {
+            const AssemblyTree::Entry& entry = tree().entries.items[p];
             front.at(entry.row, entry.column) += values[entry.source];
         }
         return front;
@@ -117,17 +137,17 @@ private:
 
     /// The extend-add of the rows and columns that are not fully summed.
     void contribute(int f, const Front<Scalar>& front, bool symmetric) {
-        const int parent = tree_.nodes[f].parent;
+        const int parent = tree().nodes[f].parent;
         if (parent == none) {
             return;
         }
-        if (tree_.nodes[f].opens_parent) {
+        if (tree().nodes[f].opens_parent) {
             clear(parent, symmetric);
         }
-        const int* place = tree_.in_parent[f].data();
-        const Index below = tree_.in_parent.length(f);
+        const int* place = tree().in_parent[f].data();
+        const Index below = tree().in_parent.length(f);
         const Index summed = front.size - below;
-        const Index stride = tree_.variables.length(parent);
+        const Index stride = tree().variables.length(parent);
         Scalar* target = values_of(parent);
         for (Index j = 0; j < below; ++j) {
             const Scalar* from = &front.at(summed, summed + j);
@@ -138,7 +158,7 @@ private:
         }
     }
 
-    AssemblyTree tree_;
+    ActiveTree active_;
     FrontalFactors<Scalar> factors_;
     Table<Scalar> workspace_;
     Table<Scalar> scratch_;
