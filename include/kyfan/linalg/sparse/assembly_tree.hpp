@@ -65,8 +65,8 @@ struct AssemblyTree {
                         children.length(f) == 0, 0};
         }
         find_rows(children, pattern.size);
-        for (Index p = 0; p < variables.items.size(); ++p) {
-            variables.items[p] = order[variables.items[p]];
+        for (int& variable : variables.items) {
+            variable = order[variable];
         }
         lay_out();
     }
@@ -96,7 +96,7 @@ private:
                     include(rank);
                 }
             }
-            std::sort(variables.items.data() + first_below, variables.items.data() + variables.items.size());
+            std::sort(variables.items.begin() + first_below, variables.items.end());
             variables.close();
 
             int size = 0;

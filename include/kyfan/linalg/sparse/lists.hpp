@@ -10,12 +10,13 @@ namespace kyfan::detail::sparse {
 /// Stands for the parent of a root, and for any other node that does not exist.
 inline constexpr int none = -1;
 
-/// A std::vector with signed indices, which is what Eigen's sparse patterns hold.
+/// A std::vector with signed indices, which is what Eigen's sparse patterns hold. What allocates is kept out of
+/// line, since its many copies would only add to the time of compilation.
 template <class Item>
 class Table {
 public:
     Table() = default;
-    explicit Table(Index size, Item item = {}) : items_(static_cast<std::size_t>(size), item) {}
+    EIGEN_DONT_INLINE explicit Table(Index size, Item item = {}) : items_(static_cast<std::size_t>(size), item) {}
 
     Item& operator[](Index i) { return items_[static_cast<std::size_t>(i)]; }
     const Item& operator[](Index i) const { return items_[static_cast<std::size_t>(i)]; }
@@ -24,11 +25,13 @@ public:
     [[nodiscard]] int count() const { return static_cast<int>(items_.size()); }
     [[nodiscard]] Item* data() { return items_.data(); }
     [[nodiscard]] const Item* data() const { return items_.data(); }
+    [[nodiscard]] Item* begin() { return data(); }
+    [[nodiscard]] Item* end() { return data() + size(); }
     [[nodiscard]] const Item* begin() const { return data(); }
     [[nodiscard]] const Item* end() const { return data() + size(); }
 
-    void push_back(const Item& item) { items_.push_back(item); }
-    void resize(Index size) { items_.resize(static_cast<std::size_t>(size)); }
+    EIGEN_DONT_INLINE void push_back(Item item) { items_.push_back(item); }
+    EIGEN_DONT_INLINE void resize(Index size) { items_.resize(static_cast<std::size_t>(size)); }
 
     /// Room for `length` items from `offset` on. The table grows if it must, and never shrinks.
     Item* room(Index offset, Index length) {
