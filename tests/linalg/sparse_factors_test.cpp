@@ -347,6 +347,18 @@ TEST_CASE("sparse factors: the rows of a market come after its flows") {
     CHECK(planted_roundings(factors, regularised, 1) < 1000);
 }
 
+TEST_CASE("sparse factors: hubs along a path are not left to the end") {
+    // In the order of the path a column has the next node and at most two hubs under its diagonal.
+    constexpr int length = 20'000;
+    constexpr int reach = 400;
+    FactorEntries entries;
+    for (int i = 1; i < length; ++i) {
+        entries.emplace_back(i, i - 1, 1);
+        entries.emplace_back(i, length + i / reach, 1);
+    }
+    CHECK(analysed_factors(with_stored_diagonal(length + length / reach, entries)).entries() < 5 * length);
+}
+
 TEST_CASE("sparse factors: delays that would make the whole matrix dense are given up") {
     const Sparse weak = bipartite_flow_matrix(100, 100, 1e-4, 0);
     auto factors = analysed_factors(weak);
