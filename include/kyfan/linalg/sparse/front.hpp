@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <kyfan/linalg/sparse/kernels.hpp>
+#include <kyfan/linalg/dense_kernels.hpp>
 #include <kyfan/linalg/sparse/lists.hpp>
 #include <kyfan/linalg/sparse/pivots.hpp>
 #include <utility>

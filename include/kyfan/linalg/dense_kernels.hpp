@@ -4,7 +4,7 @@
 #include <kyfan/core/types.hpp>
 
 // The loops here take two entries a turn and load before they store, which compilers vectorise even at -O2.
-namespace kyfan::detail::sparse {
+namespace kyfan::detail {
 
 template <class Scalar>
 inline void subtract_multiple(Scalar* y, Index rows, const Scalar* a, Scalar factor) {
@@ -61,14 +61,29 @@ Scalar dot(const Scalar* a, const Scalar* b, Index size) {
     return (sums[0] + sums[2]) + (sums[1] + sums[3]);
 }
 
-/// C -= A B, for three blocks of one column-major matrix. No other dense kernel of Eigen's is compiled.
+/// A block of a matrix that is stored by columns, `stride` apart.
+template <class Scalar>
+struct Strided {
+    Scalar* entries;
+    Index stride;
+};
+
+/// C -= A B. This is the one matrix product of the factorisations, since each kind takes seconds to compile.
+template <class Scalar>
+void subtract_product(Strided<Scalar> c, Strided<const Scalar> a, Strided<const Scalar> b, Index rows,
+                      Index columns, Index depth) {
+    using Block = Eigen::Map<MatrixX<Scalar>, Eigen::Unaligned, Eigen::OuterStride<>>;
+    using Operand = Eigen::Map<const MatrixX<Scalar>, Eigen::Unaligned, Eigen::OuterStride<>>;
+    Block(c.entries, rows, columns, Eigen::OuterStride<>(c.stride)).noalias() -=
+        Operand(a.entries, rows, depth, Eigen::OuterStride<>(a.stride)) *
+        Operand(b.entries, depth, columns, Eigen::OuterStride<>(b.stride));
+}
+
+/// The same for three blocks of one matrix.
 template <class Scalar>
 void subtract_product(Scalar* c, const Scalar* a, const Scalar* b, Index stride, Index rows, Index columns,
                       Index depth) {
-    using Block = Eigen::Map<MatrixX<Scalar>, Eigen::Unaligned, Eigen::OuterStride<>>;
-    using Operand = Eigen::Map<const MatrixX<Scalar>, Eigen::Unaligned, Eigen::OuterStride<>>;
-    const Eigen::OuterStride<> apart(stride);
-    Block(c, rows, columns, apart).noalias() -= Operand(a, rows, depth, apart) * Operand(b, depth, columns, apart);
+    subtract_product<Scalar>({c, stride}, {a, stride}, {b, stride}, rows, columns, depth);
 }
 
-}  // namespace kyfan::detail::sparse
+}  // namespace kyfan::detail
