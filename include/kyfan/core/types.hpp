@@ -56,6 +56,12 @@ template <class Scalar>
 inline constexpr Scalar infinity = std::numeric_limits<Scalar>::infinity();
 template <class Scalar>
 inline constexpr Scalar tiniest = std::numeric_limits<Scalar>::min();
+/// Files and other solvers write 1e20 for an absent bound. One of this size or more gives the problem no scale.
+template <class Scalar>
+inline constexpr Scalar stand_in_for_infinity = Scalar(1e19);
+
+/// Up to this size, the workspace of a Newton step is taken at the start, so that no iteration allocates.
+inline constexpr Index largest_preallocated = 100;
 
 /// The relative error to expect in a sum of this many terms.
 template <class Scalar>

@@ -81,7 +81,7 @@ struct Constraints {
         Scalar largest = 0;
         for (const Vector* bounds : {&lower, &upper, &variable_lower, &variable_upper}) {
             for (const Scalar bound : bounds->cwiseAbs()) {
-                largest = bound < Scalar(1e19) ? std::max(largest, bound) : largest;
+                largest = bound < stand_in_for_infinity<Scalar> ? std::max(largest, bound) : largest;
             }
         }
         return largest;

@@ -48,8 +48,8 @@ public:
         multipliers_ = multipliers.template cast<Scalar>();
         const auto bound = (multipliers_.array() > 0).select(data_->upper.array(), data_->lower.array());
         const Scalar negligible = 1024 * epsilon<Scalar> * multipliers_.template lpNorm<Eigen::Infinity>();
-        multipliers_ =
-            (bound.abs() < Scalar(1e19) && multipliers_.array().abs() > negligible).select(multipliers_, Scalar(0));
+        multipliers_ = (bound.abs() < stand_in_for_infinity<Scalar> && multipliers_.array().abs() > negligible)
+                           .select(multipliers_, Scalar(0));
     }
 
     /// Aᵀλ, as an element of the space.
@@ -74,7 +74,8 @@ public:
         target_size_ = shifted_.template lpNorm<Eigen::Infinity>();
         largest_target_ = std::max(largest_target_, target_size_);
         const auto has_fallen = [&] {
-            return largest_target_ > 256 * (target_size_ + base_.dual_size(shifted_, point_));
+            const Scalar excess = largest_target_ / 256 - target_size_;
+            return excess > 0 && excess > base_.dual_size(shifted_, point_);
         };
         if (!has_fallen()) {
             if (!iterate()) {

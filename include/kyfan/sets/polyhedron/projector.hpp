@@ -142,9 +142,11 @@ private:
         newton_.suggest(newton_.multipliers() / stretch_);
         for (int round = 0; round < 32; ++round) {
             anchor_ = newton_.point();
-            stretch_ = stretch_for(target);
+            if (stretch_ = stretch_for(target); stretch_ == 1) {
+                return;  // the target itself is now within reach
+            }
             solve(anchor_ + (target.template cast<Work>() - anchor_) / stretch_);
-            if (stretch_ == 1 || (newton_.point() - anchor_).template lpNorm<Eigen::Infinity>() < size() / 1024) {
+            if ((newton_.point() - anchor_).template lpNorm<Eigen::Infinity>() < size() / 1024) {
                 return;
             }
         }
