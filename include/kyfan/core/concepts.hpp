@@ -129,6 +129,12 @@ private:
     VectorX<Scalar> lower_, upper_;
 };
 
+/// x − P(x − force) on a box, in a form that a large x cannot round to zero. Entries of `force` may be infinite.
+template <class X, class Force, class Limits>
+auto box_residual(const X& x, const Force& force, const Limits& lower, const Limits& upper) {
+    return force.cwiseMax(x - upper).cwiseMin(x - lower);
+}
+
 /// F(x) = ∂₂f(x,x).
 template <class F, class Vector>
 void evaluate_field(const F& f, const Vector& x, Vector& out) {

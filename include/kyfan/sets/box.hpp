@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kyfan/core/concepts.hpp>
+#include <kyfan/newton/standard_form.hpp>
 
 namespace kyfan {
 namespace detail {
@@ -43,6 +44,9 @@ public:
         lower = lower_->template cast<Target>();
         upper = upper_->template cast<Target>();
     }
+
+    template <class Target>
+    void add_rows_to(detail::StandardForm<Target>& /*form*/, Index /*start*/) const {}
 
     template <class X, class Space>
     [[nodiscard]] detail::BoxProjector<typename X::Scalar> projector(const Space& /*space*/) const {
@@ -89,10 +93,9 @@ public:
     [[nodiscard]] const VectorX<Scalar>& lower() const { return *lower_; }
     [[nodiscard]] const VectorX<Scalar>& upper() const { return *upper_; }
 
-    /// x − P(x − force), in a form that a large x cannot round to zero. Entries of `force` may be infinite.
     template <class X, class Force>
     [[nodiscard]] auto residual(const X& x, const Force& force) const {
-        return force.cwiseMax(x - upper()).cwiseMin(x - lower());
+        return box_residual(x, force, lower(), upper());
     }
 
     void project(In<Scalar> target, Out<Scalar> nearest) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <kyfan/newton/standard_form.hpp>
 #include <kyfan/sets/cut_search.hpp>
 #include <kyfan/sets/halfspace.hpp>
 #include <kyfan/sets/projector.hpp>
@@ -67,6 +68,14 @@ public:
     template <class Target>
     void tighten_bounds(detail::Out<Target> lower, detail::Out<Target> upper) const {
         detail::tighten_bounds<Target>(set_, lower, upper);
+    }
+
+    template <class Target>
+    void add_rows_to(detail::StandardForm<Target>& form, Index start) const
+        requires detail::Polyhedral<Set>
+    {
+        set_.add_rows_to(form, start);
+        halfspace_.add_rows_to(form, start);
     }
 
     template <class X, class Space>

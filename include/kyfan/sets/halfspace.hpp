@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <kyfan/core/concepts.hpp>
+#include <kyfan/newton/standard_form.hpp>
 
 namespace kyfan {
 namespace detail {
@@ -25,6 +26,14 @@ public:
     [[nodiscard]] Index dimension() const { return normal_->size(); }
     [[nodiscard]] const Vector& normal() const { return *normal_; }
     [[nodiscard]] Scalar bound() const { return bound_; }
+
+    template <class Target>
+    void add_rows_to(detail::StandardForm<Target>& form, Index start) const {
+        const Index row = form.add_row(-detail::infinity<Scalar>, bound_);
+        for (Index j = 0; j < dimension(); ++j) {
+            form.add_entry(row, start + j, normal()[j]);
+        }
+    }
 
     template <class X, class Space>
     [[nodiscard]] detail::HalfspaceProjector<typename X::Scalar, Space> projector(const Space& space) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kyfan/core/concepts.hpp>
+#include <kyfan/newton/standard_form.hpp>
 #include <kyfan/sets/polyhedron/projector.hpp>
 
 namespace kyfan {
@@ -35,6 +36,11 @@ public:
     void tighten_bounds(detail::Out<Target> lower, detail::Out<Target> upper) const {
         lower = constraints_->variable_lower.template cast<Target>();
         upper = constraints_->variable_upper.template cast<Target>();
+    }
+
+    template <class Target>
+    void add_rows_to(detail::StandardForm<Target>& form, Index start) const {
+        form.add_rows(constraints_->rows, start, constraints_->lower, constraints_->upper);
     }
 
     template <class X, class Space>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kyfan/linalg/blocks.hpp>
+#include <kyfan/newton/standard_form.hpp>
 #include <kyfan/sets/projector.hpp>
 #include <tuple>
 #include <vector>
@@ -47,6 +48,13 @@ struct BlockScalar<std::tuple<Sets...>> {
 template <class Set>
 struct BlockScalar<std::vector<Set>> : BlockScalar<std::tuple<Set>> {};
 
+template <class Sets>
+inline constexpr bool all_polyhedral = false;
+template <class... Sets>
+inline constexpr bool all_polyhedral<std::tuple<Sets...>> = (Polyhedral<Sets> && ...);
+template <class Set>
+inline constexpr bool all_polyhedral<std::vector<Set>> = Polyhedral<Set>;
+
 }  // namespace detail
 
 /// The Cartesian product of sets, given one by one or as a `std::vector`. x is their points end to end.
@@ -71,6 +79,14 @@ public:
         detail::for_each_block(blocks_, [&](const auto& block) {
             detail::tighten_bounds<Scalar>(block.part, block.of(lower), block.of(upper));
         });
+    }
+
+    template <class Target>
+    void add_rows_to(detail::StandardForm<Target>& form, Index start) const
+        requires detail::all_polyhedral<Sets>
+    {
+        detail::for_each_block(blocks_,
+                               [&](const auto& block) { block.part.add_rows_to(form, start + block.start); });
     }
 
     template <class X, class Space>

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <kyfan/core/concepts.hpp>
+#include <kyfan/newton/standard_form.hpp>
 
 namespace kyfan {
 namespace detail {
@@ -27,6 +28,14 @@ public:
     template <class Target>
     void tighten_bounds(detail::Out<Target> lower, detail::Out<Target> /*upper*/) const {
         lower.setZero();
+    }
+
+    template <class Target>
+    void add_rows_to(detail::StandardForm<Target>& form, Index start) const {
+        const Index row = form.add_row(total_, total_);
+        for (Index j = 0; j < dimension_; ++j) {
+            form.add_entry(row, start + j, Scalar(1));
+        }
     }
 
     template <class X, class Space>
