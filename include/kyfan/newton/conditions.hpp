@@ -1,0 +1,135 @@
+#pragma once
+
+#include <algorithm>
+#include <kyfan/newton/linear_system.hpp>
+
+namespace kyfan::detail {
+
+/// F as the Newton core sees it. Both calls are made only within the bounds on x, and say whether all is finite.
+template <class Scalar>
+class Field {
+public:
+    virtual bool evaluate(In<Scalar> x, Out<Scalar> out) = 0;
+    /// Hands the Jacobian at x, where F is `value`, to the linear system. `units` are those of x, or 0 if unknown.
+    virtual bool linearise(In<Scalar> x, In<Scalar> value, In<Scalar> units) = 0;
+
+protected:
+    ~Field() = default;
+};
+
+/// The unknowns z = (x, y) and the functions g = (F + Aᵀy, −Ax).
+template <class Scalar>
+struct Iterate {
+    VectorX<Scalar> z, g;
+    VectorX<Scalar> field;  ///< F(x).
+
+    void resize(const StandardForm<Scalar>& form) {
+        z.resize(form.size());
+        g.resize(form.size());
+        field.resize(form.variables());
+    }
+};
+
+/// A change of z and g, or a point of a linear model.
+template <class Scalar>
+struct Move {
+    VectorX<Scalar> z, g;
+
+    void resize(const StandardForm<Scalar>& form) {
+        z.resize(form.size());
+        g.resize(form.size());
+    }
+};
+
+/// The optimality conditions of a variational inequality in standard form: each level, an entry of (x, Ax), lies
+/// within its bounds, and its marginal, that entry of (F + Aᵀy, −y), is positive only at the lower bound and
+/// negative only at the upper. This is a view, made for one step, of parts that the caller owns.
+template <class Scalar>
+struct Conditions {
+    using Vector = VectorX<Scalar>;
+
+    const StandardForm<Scalar>& form;
+    Field<Scalar>& field;
+    LinearSystem<Scalar>& system;
+    bool affine = false;                 ///< The Jacobian is constant.
+    Scalar precision = epsilon<Scalar>;  ///< The relative error in x and F, whose type may be narrower.
+    Scalar tolerance = 0;                ///< The residual that the user asked for, or 0.
+
+    [[nodiscard]] Index variables() const { return form.variables(); }
+    [[nodiscard]] Index size() const { return form.size(); }
+    [[nodiscard]] bool is_row(Index i) const { return i >= variables(); }
+
+    /// These take a point, or a move.
+    [[nodiscard]] Scalar level(const auto& at, Index i) const { return is_row(i) ? -at.g[i] : at.z[i]; }
+    [[nodiscard]] Scalar marginal(const auto& at, Index i) const { return is_row(i) ? -at.z[i] : at.g[i]; }
+    [[nodiscard]] Scalar level_unit(const Units<Scalar>& units, Index i) const { return std::abs(level(units, i)); }
+    [[nodiscard]] Scalar marginal_unit(const Units<Scalar>& units, Index i) const {
+        return std::abs(marginal(units, i));
+    }
+
+    /// The maximum norm of the natural residual, in the user's units; infinite for NaN.
+    [[nodiscard]] Scalar residual(const Iterate<Scalar>& at) const {
+        return largest([&](Index i) {
+            return std::clamp(marginal(at, i), level(at, i) - form.upper(i), level(at, i) - form.lower(i));
+        });
+    }
+
+    /// The same in the given units.
+    [[nodiscard]] Scalar residual(const Iterate<Scalar>& at, const Units<Scalar>& units) const {
+        return largest([&](Index i) {
+            const Scalar unit = level_unit(units, i);
+            return std::clamp(marginal(at, i) / marginal_unit(units, i), (level(at, i) - form.upper(i)) / unit,
+                              (level(at, i) - form.lower(i)) / unit);
+        });
+    }
+
+    /// The largest magnitude of `entry(i)`; infinite for NaN.
+    template <class Entry>
+    [[nodiscard]] Scalar largest(const Entry& entry) const {
+        Scalar most = 0;
+        for (Index i = 0; i < size(); ++i) {
+            const Scalar magnitude = std::abs(entry(i));
+            most = std::isnan(magnitude) ? infinity<Scalar> : std::max(most, magnitude);
+        }
+        return system.max_across(most);
+    }
+
+    /// The mean over all processes of terms that add up to `sum` on this one; 0 if there are none.
+    [[nodiscard]] Scalar mean(Scalar sum, Index terms) const {
+        return system.sum_across(sum) / std::max(Scalar(1), system.sum_across(static_cast<Scalar>(terms)));
+    }
+
+    /// A residual in fitting units that is below this is rounding error.
+    [[nodiscard]] Scalar rounding() const { return 64 * precision; }
+
+    [[nodiscard]] bool anywhere(bool here) const { return system.max_across(here ? 1 : 0) > 0; }
+
+    /// Computes g from z and F.
+    void complete(Iterate<Scalar>& at) const {
+        at.g.resize(size());
+        at.g.head(variables()) = at.field;
+        at.g.tail(form.rows()).setZero();
+        form.add_coupling(at.z, at.g);
+    }
+
+    /// Clips x to its bounds, and computes F and g there. False if anything is not finite.
+    bool evaluate(Iterate<Scalar>& at) const {
+        bool finite = true;
+        for (Index i = 0; i < size(); ++i) {
+            finite = finite && std::isfinite(at.z[i]);
+            at.z[i] = is_row(i) ? at.z[i] : std::clamp(at.z[i], form.lower(i), form.upper(i));
+        }
+        at.field.resize(variables());
+        if (anywhere(!finite) || !field.evaluate(at.z.head(variables()), at.field)) {
+            return false;
+        }
+        complete(at);
+        return true;
+    }
+
+    [[nodiscard]] bool linearise(const Iterate<Scalar>& at, const Units<Scalar>& units) const {
+        return field.linearise(at.z.head(variables()), at.field, units.z.head(variables()));
+    }
+};
+
+}  // namespace kyfan::detail

@@ -1,0 +1,167 @@
+#pragma once
+
+#include <kyfan/newton/standard_form.hpp>
+
+namespace kyfan::detail {
+
+/// A unit for each unknown z = (x, y) and for each function g = (F + Aᵀy, −Ax).
+template <class Scalar>
+struct Units {
+    VectorX<Scalar> z, g;
+};
+
+/// What is known about a matrix that is to be factored.
+enum class Definiteness {
+    unknown,
+    monotone  ///< Its symmetric part should be positive definite, so it needs no pivoting.
+};
+
+/// `LinearSystem::raise_to_entries`, for a matrix whose entries can be read.
+template <class Matrix, class X, class Vector>
+void raise_to_entries_of(const Matrix& matrix, const X& x, Vector& out) {
+    for_each_entry(matrix, [&](Index i, Index j, auto value) {
+        out[i] = std::max(out[i], std::abs(value) * x[j]);
+        out[j] = std::max(out[j], std::abs(value) * x[i]);
+    });
+}
+
+/// The one seam between the Newton methods and linear algebra. It holds the Jacobian M of F, and solves with
+///
+///     K + diag(d),   K = [M Aᵀ; −A 0],   0 ≤ d ≤ ∞,
+///
+/// for a diagonal that changes from one factorisation to the next. An infinite entry holds its unknown at zero.
+/// An implementation analyses the pattern once, and works on the matrix in the given units.
+template <class Scalar>
+class LinearSystem {
+public:
+    using Vector = VectorX<Scalar>;
+
+    /// out += Mx.
+    virtual void add_product(In<Scalar> x, Out<Scalar> out) = 0;
+    /// out += |M|x, or its transpose times x. An estimate will do.
+    virtual void add_absolute_product(In<Scalar> x, Out<Scalar> out, bool transposed) = 0;
+
+    /// Raises each entry of `out` to the largest entry of that row of |M|·diag(x) and of |M|ᵀ·diag(x).
+    virtual void raise_to_entries(In<Scalar> x, Out<Scalar> out) = 0;
+
+    /// The time of a factorisation, counted in first-order iterations.
+    virtual double factor_cost(const StandardForm<Scalar>& form) = 0;
+
+    /// What a singular monotone matrix needs on its diagonal, for its factors to be accurate enough to refine.
+    [[nodiscard]] virtual Scalar least_regularisation() const { return 16 * epsilon<Scalar>; }
+
+    /// Readies projected Gauss–Seidel sweeps on M, and says whether they apply.
+    virtual bool begin_sweeps() { return false; }
+    /// A batch of them on the bounds of the form, from an x at which the affine function has the value `field`.
+    /// It ends early once the residual is near `goal`.
+    virtual void sweep(const StandardForm<Scalar>& /*form*/, In<Scalar> /*field*/, Scalar /*goal*/,
+                       Out<Scalar> /*x*/) {}
+
+    /// Where the unknowns are divided among processes, these join their partial results.
+    [[nodiscard]] virtual Scalar sum_across(Scalar part) const { return part; }
+    [[nodiscard]] virtual Scalar max_across(Scalar part) const { return part; }
+
+    /// d. If its finite entries are changed after `factor`, refinement converges to the changed system.
+    [[nodiscard]] Vector& diagonal() { return diagonal_; }
+    [[nodiscard]] std::int64_t factorisations() const { return factorisations_; }
+
+    /// out += Kz.
+    void add_product(const StandardForm<Scalar>& form, const Vector& z, Vector& out) {
+        add_product(z.head(form.variables()), out.head(form.variables()));
+        form.add_coupling(z, out);
+    }
+
+    /// out += |K|z, or its transpose times z.
+    void add_absolute_product(const StandardForm<Scalar>& form, const Vector& z, Vector& out, bool transposed) {
+        add_absolute_product(z.head(form.variables()), out.head(form.variables()), transposed);
+        form.add_absolute_coupling(z, out);
+    }
+
+    /// False if the matrix is singular.
+    bool factor(const StandardForm<Scalar>& form, const Units<Scalar>& units, Definiteness definiteness) {
+        ++factorisations_;
+        return factor_in(form, units, definiteness);
+    }
+
+    /// Replaces the right-hand side by the solution.
+    void solve(const Units<Scalar>& units, Vector& z) {
+        for (Index i = 0; i < z.size(); ++i) {
+            z[i] = is_held(i) ? 0 : z[i] / units.g[i];
+        }
+        solve_scaled(z);
+        for (Index i = 0; i < z.size(); ++i) {
+            z[i] *= units.z[i];
+        }
+    }
+
+    /// The same with iterative refinement, until the residual is within `accuracy` of the right-hand side. Returns
+    /// the share of the right-hand side that is left.
+    Scalar solve(const StandardForm<Scalar>& form, const Units<Scalar>& units, Scalar accuracy, Vector& z) {
+        right_ = z;
+        solve(units, z);
+        const Scalar whole = std::max(length(right_, units), tiniest<Scalar>);
+        Scalar left = find_residual(form, units, z) / whole;
+        for (int round = 0; round < most_refinements() && left > accuracy; ++round) {
+            solve(units, correction_);
+            refined_ = z - correction_;
+            const Scalar before = std::exchange(left, find_residual(form, units, refined_) / whole);
+            if (!(left < before)) {
+                return before;
+            }
+            z.swap(refined_);
+            if (left > before / 2) {
+                break;
+            }
+        }
+        return left;
+    }
+
+protected:
+    LinearSystem() = default;
+    LinearSystem(const LinearSystem&) = default;
+    LinearSystem(LinearSystem&&) noexcept = default;
+    LinearSystem& operator=(const LinearSystem&) = default;
+    LinearSystem& operator=(LinearSystem&&) noexcept = default;
+    ~LinearSystem() = default;
+
+    void reserve_vectors(Index size) { diagonal_ = right_ = correction_ = refined_ = Vector::Zero(size); }
+
+    [[nodiscard]] bool is_held(Index i) const { return diagonal_[i] == infinity<Scalar>; }
+    [[nodiscard]] Scalar scaled_diagonal(Index i, const Units<Scalar>& units) const {
+        return diagonal_[i] * units.z[i] / units.g[i];
+    }
+
+    /// Each round must halve the residual, and a sound factorisation needs one or two.
+    [[nodiscard]] virtual int most_refinements() const { return 5; }
+
+    /// Factors diag(1/units.g)·(K + diag(d))·diag(units.z).
+    virtual bool factor_in(const StandardForm<Scalar>& form, const Units<Scalar>& units,
+                           Definiteness definiteness) = 0;
+    /// Solves with that matrix. The held entries are zero, and stay so.
+    virtual void solve_scaled(Vector& z) = 0;
+
+private:
+    /// Leaves it in `correction_`, and returns its length.
+    Scalar find_residual(const StandardForm<Scalar>& form, const Units<Scalar>& units, const Vector& z) {
+        correction_.resize(z.size());
+        for (Index i = 0; i < z.size(); ++i) {
+            correction_[i] = is_held(i) ? 0 : diagonal_[i] * z[i] - right_[i];
+        }
+        add_product(form, z, correction_);
+        return length(correction_, units);
+    }
+
+    [[nodiscard]] Scalar length(const Vector& g, const Units<Scalar>& units) const {
+        Scalar largest = 0;
+        for (Index i = 0; i < g.size(); ++i) {
+            const Scalar entry = is_held(i) ? 0 : std::abs(g[i]) / units.g[i];
+            largest = std::isnan(entry) ? infinity<Scalar> : std::max(largest, entry);
+        }
+        return max_across(largest);
+    }
+
+    Vector diagonal_, right_, correction_, refined_;
+    std::int64_t factorisations_ = 0;
+};
+
+}  // namespace kyfan::detail

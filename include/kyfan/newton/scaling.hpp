@@ -1,0 +1,143 @@
+#pragma once
+
+#include <kyfan/newton/conditions.hpp>
+
+namespace kyfan::detail {
+
+/// Chooses the units in which a method judges its iterates, regularises and pivots. The system must hold the
+/// Jacobian.
+template <class Scalar>
+class Scaling {
+    using Vector = VectorX<Scalar>;
+
+public:
+    /// Forgets the iterates seen so far.
+    void reset(const StandardForm<Scalar>& form) {
+        for (Vector* vector : {&units_.z, &units_.g, &sizes_, &work_}) {
+            vector->setZero(form.size());
+        }
+    }
+
+    /// For a method that goes back to an earlier point.
+    void forget_sizes() {
+        sizes_.setZero();
+        units_.z.setZero();
+    }
+
+    [[nodiscard]] const Units<Scalar>& units() const { return units_; }
+
+    /// The unit of an unknown is its recent size, or if that is more, the least move that changes some function by
+    /// as much as the terms it is made of. The unit of a function is what such moves can change it by. Whatever
+    /// units the user has chosen for single variables and functions, these describe the same problem.
+    void fit_to_terms(const Conditions<Scalar>& c, const Iterate<Scalar>& at) {
+        for (Index i = 0; i < c.size(); ++i) {
+            units_.z[i] = sizes_[i] = std::max(sizes_[i] * size_decay, std::abs(at.z[i]));
+        }
+        for (int round = 0; round < most_term_rounds && raise_to_least_moves(c, at); ++round) {
+        }
+        for (Index i = 0; i < c.size(); ++i) {
+            units_.z[i] = units_.z[i] > 0 ? units_.z[i] : std::min(width(c, i), Scalar(1));
+            units_.g[i] = 0;
+        }
+        c.system.add_absolute_product(c.form, units_.z, units_.g, false);
+        for (Index i = 0; i < c.size(); ++i) {
+            units_.z[i] = units_.z[i] > 0 ? units_.z[i] : 1;
+            units_.g[i] = std::max(units_.g[i], c.precision * std::abs(at.g[i]));
+            units_.g[i] = units_.g[i] > 0 ? units_.g[i] : 1;
+        }
+    }
+
+    /// Ruiz's scaling of K from both sides alike, which keeps M symmetric and monotone if it is. The largest entry
+    /// of each row and column comes near 1.
+    void equilibrate(const Conditions<Scalar>& c, const Iterate<Scalar>& at) {
+        const Index n = c.variables();
+        units_.z.setOnes();
+        find_largest_entries(c, false);
+        // F has a unit of its own, which the multipliers share. A linear program shows it only in the size of F.
+        const Scalar size = std::max(Scalar(1), c.largest([&](Index i) { return c.level(at, i); }));
+        const Scalar slope =
+            c.largest([&](Index i) { return i < n ? std::max(work_[i], std::abs(at.field[i]) / size) : 0; });
+        for (Index i = 0; i < c.size() && slope > 0; ++i) {
+            units_.z[i] = i < n ? 1 / std::sqrt(slope) : std::sqrt(slope);
+        }
+        for (int round = 0; round < most_ruiz_rounds; ++round) {
+            find_largest_entries(c, true);
+            const Scalar spread = c.largest([&](Index i) {
+                const Scalar entry = work_[i] > 0 ? work_[i] * units_.z[i] : 1;
+                units_.z[i] /= std::sqrt(entry);
+                return std::max(entry, 1 / entry);
+            });
+            if (spread < ruiz_spread) {
+                break;
+            }
+        }
+        for (Index i = 0; i < c.size(); ++i) {
+            units_.g[i] = 1 / units_.z[i];
+        }
+    }
+
+    /// For a point with no finite Jacobian: the sizes of z and g themselves, and at least 1.
+    void use_sizes(const Iterate<Scalar>& at) {
+        units_.z = at.z.cwiseAbs().cwiseMax(1);
+        units_.g = at.g.cwiseAbs().cwiseMax(1);
+    }
+
+    /// Multiplies the units of all levels by one factor, and those of all marginals by another.
+    void stretch(const Conditions<Scalar>& c, Scalar levels, Scalar marginals) {
+        for (Index i = 0; i < c.size(); ++i) {
+            units_.z[i] *= c.is_row(i) ? marginals : levels;
+            units_.g[i] *= c.is_row(i) ? levels : marginals;
+        }
+    }
+
+private:
+    /// An unknown that passes through zero keeps its unit, and one that falls for good loses it in a few steps.
+    static constexpr Scalar size_decay = Scalar(0.25);
+    /// Where z and g are zero, sizes spread by one row of K in each round.
+    static constexpr int most_term_rounds = 4;
+    /// Each round halves the logarithm of the spread, so these suffice for any spread that double can hold.
+    static constexpr int most_ruiz_rounds = 10;
+    static constexpr Scalar ruiz_spread = 2;
+
+    static Scalar width(const Conditions<Scalar>& c, Index i) {
+        return c.is_row(i) ? infinity<Scalar> : c.form.upper(i) - c.form.lower(i);
+    }
+
+    /// Says whether some unknown still has no unit.
+    bool raise_to_least_moves(const Conditions<Scalar>& c, const Iterate<Scalar>& at) {
+        Vector& terms = units_.g;
+        for (Index i = 0; i < c.size(); ++i) {
+            terms[i] = std::abs(c.is_row(i) ? std::clamp(-at.g[i], c.form.lower(i), c.form.upper(i)) : at.g[i]);
+        }
+        c.system.add_absolute_product(c.form, units_.z, terms, false);
+        for (Index i = 0; i < c.size(); ++i) {
+            terms[i] = terms[i] > tiniest<Scalar> ? 1 / terms[i] : 0;
+            work_[i] = 0;
+        }
+        c.system.add_absolute_product(c.form, terms, work_, true);
+        bool missing = false;
+        for (Index i = 0; i < c.size(); ++i) {
+            if (work_[i] > tiniest<Scalar>) {
+                units_.z[i] = std::max(units_.z[i], std::min(1 / work_[i], width(c, i)));
+            }
+            missing = missing || (units_.z[i] == 0 && width(c, i) > 0);
+        }
+        return c.anywhere(missing);
+    }
+
+    void find_largest_entries(const Conditions<Scalar>& c, bool with_rows) {
+        const Index n = c.variables();
+        work_.setZero();
+        c.system.raise_to_entries(units_.z.head(n), work_.head(n));
+        for (const auto& entry : c.form.entries()) {
+            const Scalar magnitude = with_rows ? std::abs(entry.value()) : 0;
+            work_[entry.col()] = std::max(work_[entry.col()], magnitude * units_.z[n + entry.row()]);
+            work_[n + entry.row()] = std::max(work_[n + entry.row()], magnitude * units_.z[entry.col()]);
+        }
+    }
+
+    Units<Scalar> units_;
+    Vector sizes_, work_;
+};
+
+}  // namespace kyfan::detail

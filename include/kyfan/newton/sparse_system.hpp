@@ -1,0 +1,217 @@
+#pragma once
+
+#include <kyfan/linalg/sparse/factors.hpp>
+#include <kyfan/linalg/sweeps.hpp>
+#include <kyfan/newton/linear_system.hpp>
+#include <optional>
+
+namespace kyfan::detail {
+
+/// The linear system of a sparse Jacobian. Its pattern is analysed once, whatever is held. It factors
+/// [M Aᵀ; A 0] plus the diagonal, which for a symmetric monotone M is quasi-definite and needs no pivoting.
+template <class Scalar>
+class SparseSystem final : public LinearSystem<Scalar> {
+    using Vector = VectorX<Scalar>;
+
+public:
+    using Matrix = Eigen::SparseMatrix<Scalar>;
+
+    /// M is the caller's, and must outlive its use.
+    void borrow(const Matrix& jacobian) {
+        borrowed_ = &jacobian;
+        changed_ = true;
+        sweeps_.reset();
+    }
+
+    /// M is to be written here.
+    Matrix& own() {
+        borrow(own_);
+        borrowed_ = nullptr;
+        return own_;
+    }
+
+    using LinearSystem<Scalar>::add_product;
+    void add_product(In<Scalar> x, Out<Scalar> out) override;
+    void add_absolute_product(In<Scalar> x, Out<Scalar> out, bool transposed) override;
+    void raise_to_entries(In<Scalar> x, Out<Scalar> out) override;
+    double factor_cost(const StandardForm<Scalar>& form) override;
+    /// A monotone matrix is factored with no pivoting.
+    [[nodiscard]] Scalar least_regularisation() const override { return Scalar(1e-9); }
+    bool begin_sweeps() override;
+    void sweep(const StandardForm<Scalar>& form, In<Scalar> field, Scalar goal, Out<Scalar> x) override;
+
+private:
+    /// The share of its column that a pivot must have, where nothing is known about the matrix. Refinement repairs
+    /// what it lets through, and a larger one delays so many pivots that the factors fill.
+    static constexpr Scalar pivot_threshold = Scalar(1e-4);
+    /// Beyond this the factors would take over 16 GB.
+    static constexpr double most_entries = 1e9;
+
+    [[nodiscard]] const Matrix& matrix() const { return borrowed_ != nullptr ? *borrowed_ : own_; }
+
+    bool factor_in(const StandardForm<Scalar>& form, const Units<Scalar>& units,
+                   Definiteness definiteness) override;
+    void solve_scaled(Vector& z) override;
+    void assemble(const StandardForm<Scalar>& form);
+    bool copy_values();
+    [[nodiscard]] bool is_symmetric() const;
+
+    const Matrix* borrowed_ = nullptr;
+    Matrix own_;
+    bool changed_ = true;  // M has, since `whole_` was assembled
+
+    Matrix whole_;
+    Vector values_;  // of `whole_` with no diagonal added, in the user's units
+    Vector weights_;
+    bool symmetric_ = false;
+    SparseFactors<Scalar> factors_;
+    std::optional<SparseSweeps<Scalar>> sweeps_;
+};
+
+template <class Scalar>
+void SparseSystem<Scalar>::add_product(In<Scalar> x, Out<Scalar> out) {
+    for_each_entry(matrix(), [&](Index i, Index j, Scalar value) { out[i] += value * x[j]; });
+}
+
+template <class Scalar>
+void SparseSystem<Scalar>::add_absolute_product(In<Scalar> x, Out<Scalar> out, bool transposed) {
+    for_each_entry(matrix(), [&](Index i, Index j, Scalar value) {
+        out[transposed ? j : i] += std::abs(value) * x[transposed ? i : j];
+    });
+}
+
+template <class Scalar>
+void SparseSystem<Scalar>::raise_to_entries(In<Scalar> x, Out<Scalar> out) {
+    raise_to_entries_of(matrix(), x, out);
+}
+
+template <class Scalar>
+double SparseSystem<Scalar>::factor_cost(const StandardForm<Scalar>& form) {
+    assemble(form);
+    if (factors_.entries() > most_entries) {
+        return infinity<double>;
+    }
+    // Dense kernels do about eight operations in the time of one in a product, and mixing passes over 40 vectors.
+    return factors_.operations() / (16 * static_cast<double>(whole_.nonZeros() + 40 * whole_.rows() + 1));
+}
+
+template <class Scalar>
+bool SparseSystem<Scalar>::begin_sweeps() {
+    if (!sweeps_) {
+        sweeps_.emplace(SparseRows<Scalar>(matrix()));
+    }
+    return sweeps_->begin();
+}
+
+template <class Scalar>
+void SparseSystem<Scalar>::sweep(const StandardForm<Scalar>& form, In<Scalar> field, Scalar goal, Out<Scalar> x) {
+    sweeps_->run(form.lower(), form.upper(), field, goal, x);
+}
+
+/// Takes the values of a new M, if its entries all have a place in the analysed pattern.
+template <class Scalar>
+bool SparseSystem<Scalar>::copy_values() {
+    const Index n = matrix().cols();
+    const int* rows = whole_.innerIndexPtr();
+    for (Index j = 0; j < n; ++j) {
+        typename Matrix::InnerIterator entry(matrix(), j);
+        for (int slot = whole_.outerIndexPtr()[j]; slot < whole_.outerIndexPtr()[j + 1] && rows[slot] < n; ++slot) {
+            values_[slot] = 0;
+            for (; entry && entry.row() == rows[slot]; ++entry) {
+                values_[slot] += entry.value();
+            }
+        }
+        if (entry) {
+            return false;
+        }
+    }
+    return true;
+}
+
+template <class Scalar>
+void SparseSystem<Scalar>::assemble(const StandardForm<Scalar>& form) {
+    if (!std::exchange(changed_, false)) {
+        return;
+    }
+    if (whole_.rows() != form.size() || !copy_values()) {
+        const auto n = static_cast<int>(form.variables());
+        std::vector<Eigen::Triplet<Scalar>> entries;
+        entries.reserve(static_cast<std::size_t>(form.size() + matrix().nonZeros()) + 2 * form.entries().size());
+        const auto add = [&](Index i, Index j, Scalar value) {
+            entries.emplace_back(static_cast<int>(i), static_cast<int>(j), value);
+        };
+        for (Index i = 0; i < form.size(); ++i) {
+            add(i, i, 0);
+        }
+        // Earlier entries keep their places, so that a pattern which follows the branches of F soon settles.
+        for_each_entry(whole_, [&](Index i, Index j, Scalar /*value*/) { add(i, j, 0); });
+        for_each_entry(matrix(), add);
+        for (const auto& entry : form.entries()) {
+            add(n + entry.row(), entry.col(), entry.value());
+            add(entry.col(), n + entry.row(), entry.value());
+        }
+        whole_.resize(form.size(), form.size());
+        whole_.setFromTriplets(entries.begin(), entries.end());
+        values_ = Vector::Map(whole_.valuePtr(), whole_.nonZeros());
+        factors_.analyse(whole_);
+    }
+    symmetric_ = is_symmetric();
+}
+
+/// Going through the columns in order meets the entries of each row in order.
+template <class Scalar>
+bool SparseSystem<Scalar>::is_symmetric() const {
+    const int* starts = whole_.outerIndexPtr();
+    const int* rows = whole_.innerIndexPtr();
+    std::vector<int> next(starts, starts + whole_.cols());
+    for (int j = 0; j < whole_.cols(); ++j) {
+        for (int slot = starts[j]; slot < starts[j + 1]; ++slot) {
+            const int twin = next[static_cast<std::size_t>(rows[slot])]++;
+            if (twin >= starts[rows[slot] + 1] || rows[twin] != j ||
+                std::abs(values_[slot] - values_[twin]) > 16 * epsilon<Scalar> * std::abs(values_[slot])) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+template <class Scalar>
+bool SparseSystem<Scalar>::factor_in(const StandardForm<Scalar>& form, const Units<Scalar>& units,
+                                     Definiteness definiteness) {
+    assemble(form);
+    weights_.resize(form.size());
+    for (Index i = 0; i < form.size(); ++i) {
+        weights_[i] = this->is_held(i) ? 0 : 1 / units.g[i];
+    }
+    for (Index j = 0; j < form.size(); ++j) {
+        const bool held = this->is_held(j);
+        const Scalar unit = held ? 0 : units.z[j];
+        const Scalar added = held ? 1 : this->scaled_diagonal(j, units);
+        for (int slot = whole_.outerIndexPtr()[j]; slot < whole_.outerIndexPtr()[j + 1]; ++slot) {
+            const Index i = whole_.innerIndexPtr()[slot];
+            whole_.valuePtr()[slot] =
+                weights_[i] * values_[slot] * unit + (i != j ? 0 : (j < form.variables() ? added : -added));
+        }
+    }
+    if (definiteness == Definiteness::unknown) {
+        return factors_.factor(whole_, pivot_threshold);
+    }
+    const auto products = units.z.array() * units.g.array();
+    const bool stays_symmetric =
+        symmetric_ &&
+        ((products - (products.size() > 0 ? products[0] : 0)).abs() <= 16 * epsilon<Scalar> * products).all();
+    return stays_symmetric ? factors_.factor_quasi_definite(whole_) : factors_.factor(whole_, 0);
+}
+
+template <class Scalar>
+void SparseSystem<Scalar>::solve_scaled(Vector& z) {
+    z.tail(z.size() - matrix().cols()) *= -1;
+    factors_.solve(z);
+}
+
+#ifdef KYFAN_COMPILED
+extern template class SparseSystem<double>;
+#endif
+
+}  // namespace kyfan::detail

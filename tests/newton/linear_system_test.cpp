@@ -1,0 +1,123 @@
+#include <kyfan/newton/difference_jacobian.hpp>
+#include <kyfan/newton/scaling.hpp>
+#include <kyfan/sets/box.hpp>
+#include <kyfan/sets/cut.hpp>
+#include <kyfan/sets/polyhedron.hpp>
+#include <kyfan/sets/product.hpp>
+#include <kyfan/sets/simplex.hpp>
+#include <support/plain_problem.hpp>
+
+using namespace test;
+namespace detail = kyfan::detail;
+
+TEST_CASE("standard form: a product writes its blocks one after another") {
+    const kyfan::Product set(kyfan::Simplex(2, 3.0),
+                             kyfan::Cut(kyfan::Box(2, -1.0, 4.0), kyfan::Halfspace(vec(5, 6), 7)),
+                             kyfan::Polyhedron(MatrixXd{{1, 0}, {1, -1}}, vec(8, 2), vec(9, 2)));
+    const Form form = detail::standard_form<double>(set);
+    CHECK(MatrixXd(form.matrix()) == MatrixXd{{1, 1, 0, 0, 0, 0}, {0, 0, 5, 6, 0, 0}, {0, 0, 0, 0, 1, -1}});
+    CHECK(form.lower() == vec(0, 0, -1, -1, 8, -inf, 3, -inf, 2));
+    CHECK(form.upper() == vec(inf, inf, 4, 4, 9, inf, 3, 7, 2));
+}
+
+TEST_CASE("linear system: a planted solution with held unknowns, slack rows and any units") {
+    for (int seed = 0; seed < 120; ++seed) {
+        CAPTURE(seed);
+        Random random(seed);
+        const int n = random.integer(1, 24);
+        const int m = random.integer(0, 3 * n);
+        const bool monotone = seed % 3 != 0;
+        const MatrixXd matrix = monotone ? random.monotone(n, n, seed % 3 - 1) : random.matrix(n, n);
+        const MatrixXd rows = random.matrix(m, n);
+        PlainProblem problem(
+            form_of(-VectorXd::Ones(n), VectorXd::Ones(n), rows, VectorXd::Zero(m), VectorXd::Ones(m)), matrix,
+            VectorXd::Zero(n), seed % 2 == 0);
+        problem.at(VectorXd::Zero(n));
+        const auto c = problem.conditions();
+
+        const VectorXd diagonal = random.vector(n + m, -3, 3).array().exp();
+        const VectorXd held = VectorXd::NullaryExpr(n + m, [&] { return random.one_in(4) ? 1.0 : 0.0; });
+        const VectorXd planted = random.vector(n + m).array() * (1 - held.array());
+        MatrixXd whole = diagonal.asDiagonal();
+        whole.topLeftCorner(n, n) += matrix;
+        whole.topRightCorner(n, m) = rows.transpose();
+        whole.bottomLeftCorner(m, n) = -rows;
+
+        const VectorXd unit = random.vector(n + m, -2, 2).array().exp();
+        const detail::Units<double> units{unit, unit.cwiseInverse()};
+        c.system.diagonal() = (held.array() > 0).select(inf, diagonal);
+        REQUIRE(c.system.factor(c.form, units,
+                                monotone ? detail::Definiteness::monotone : detail::Definiteness::unknown));
+        VectorXd z = whole * planted;
+        CHECK(c.system.solve(c.form, units, 1e-14, z) < 1e-11);
+        CHECK(error(z, planted) < 1e-9);
+    }
+}
+
+TEST_CASE("linear system: a singular matrix is reported") {
+    for (const bool sparse : {false, true}) {
+        PlainProblem problem(form_of(vec(0, 0), vec(1, 1)), MatrixXd{{1, 2}, {2, 4}}, vec(0, 0), sparse);
+        problem.at(vec(0, 0));
+        const auto c = problem.conditions();
+        c.system.diagonal() = vec(0, 0);
+        CHECK_FALSE(c.system.factor(c.form, {vec(1, 1), vec(1, 1)}, detail::Definiteness::unknown));
+    }
+}
+
+TEST_CASE("scaling: units fitted to the terms follow a change of the user's units") {
+    Random random(1);
+    const MatrixXd matrix = random.matrix(6, 6);
+    const VectorXd offset = random.vector(6);
+    const VectorXd x = vec(1, 0, 0.01, 0, 3, 0);
+    const auto fitted = [&](const VectorXd& of_x, const VectorXd& of_field) {
+        PlainProblem problem(form_of(VectorXd::Zero(6), VectorXd::Constant(6, inf)),
+                             MatrixXd(of_field.asDiagonal() * matrix * of_x.cwiseInverse().asDiagonal()),
+                             of_field.cwiseProduct(offset));
+        const Iterate at = problem.at(x.cwiseProduct(of_x));
+        detail::Scaling<double> scaling;
+        scaling.reset(problem.conditions().form);
+        scaling.fit_to_terms(problem.conditions(), at);
+        return std::pair<VectorXd, VectorXd>(scaling.units().z.cwiseQuotient(of_x),
+                                             scaling.units().g.cwiseQuotient(of_field));
+    };
+    const auto plain = fitted(VectorXd::Ones(6), VectorXd::Ones(6));
+    const auto other = fitted(random.vector(6, -20, 20).array().exp(), random.vector(6, -20, 20).array().exp());
+    CHECK(error(plain.first, other.first) < 1e-12);
+    CHECK(error(plain.second, other.second) < 1e-12);
+    CHECK((plain.first.array() > 0).all());
+}
+
+TEST_CASE("scaling: equilibration brings the largest entry of each row near 1") {
+    Random random(2);
+    const VectorXd spread = random.vector(8, -12, 12).array().exp();
+    const MatrixXd matrix = spread.asDiagonal() * random.monotone(8, 8, 0) * spread.asDiagonal();
+    const MatrixXd rows = random.vector(3, -12, 12).array().exp().matrix().asDiagonal() * random.matrix(3, 8);
+    PlainProblem problem(form_of(VectorXd::Zero(8), VectorXd::Ones(8), rows, VectorXd::Zero(3), VectorXd::Ones(3)),
+                         matrix, VectorXd::Ones(8));
+    const Iterate at = problem.at(VectorXd::Zero(8));
+    detail::Scaling<double> scaling;
+    scaling.reset(problem.conditions().form);
+    scaling.equilibrate(problem.conditions(), at);
+    MatrixXd whole(11, 11);
+    whole << matrix, rows.transpose(), rows, MatrixXd::Zero(3, 3);
+    const MatrixXd scaled = scaling.units().g.cwiseInverse().asDiagonal() * whole * scaling.units().z.asDiagonal();
+    CHECK(error(scaled, scaled.transpose()) < 1e-14);
+    CHECK(error(scaled.cwiseAbs().rowwise().maxCoeff(), VectorXd::Ones(11)) < 0.5);
+}
+
+TEST_CASE("differences: the Jacobian on a bound, in tiny units, and beside a huge constant") {
+    const auto differenced = [](const Form& form, const Field& field, const VectorXd& x) {
+        PlainProblem problem(form, field, nullptr);
+        MatrixXd matrix(x.size(), x.size());
+        CHECK(detail::DifferenceJacobian<double>().fill(problem, form, detail::epsilon<double>, x, field(x),
+                                                        VectorXd::Zero(x.size()), matrix));
+        return matrix;
+    };
+    const Field product = [](const VectorXd& x) { return vec(x[0] * x[1], std::exp(x[0]) - x[1]); };
+    CHECK(error(differenced(form_of(vec(0, 0), vec(1, 2)), product, vec(0, 2)), MatrixXd{{2, 0}, {1, -1}}) < 1e-6);
+    const Form half_line = form_of(vec(0), vec(inf));
+    CHECK(std::abs(differenced(half_line, entrywise([](double x) { return std::log(x); }), vec(1e-9))(0, 0) / 1e9 -
+                   1) < 1e-6);
+    CHECK(std::abs(differenced(half_line, entrywise([](double x) { return 3 * x + 1e10; }), vec(0))(0, 0) - 3) <
+          0.01);
+}
