@@ -1,0 +1,115 @@
+#pragma once
+
+#include <kyfan/newton/merit.hpp>
+#include <kyfan/newton/newton_equations.hpp>
+
+namespace kyfan::detail {
+
+enum class Side : signed char { lower, free, upper };
+
+/// The primal–dual active-set method for the conditions linearised at a point: guess which levels are at a bound,
+/// solve for the rest, and revise every guess that then proves wrong. Each guess costs a factorisation. From a good
+/// guess it ends at once with the exact answer; from a bad one it may cycle, and then gives up.
+/// (Hintermüller, Ito and Kunisch, 2002.)
+template <class Scalar>
+class ActiveSet {
+public:
+    void resize(const StandardForm<Scalar>& form) {
+        sides_.resize(static_cast<std::size_t>(form.size()));
+        trial_.resize(form);
+        solution_.resize(form.size());
+    }
+
+    void guess(Index i, Side side) { sides_[static_cast<std::size_t>(i)] = side; }
+
+    /// Guesses the bounds that a projected gradient step would meet.
+    void guess(const Conditions<Scalar>& c, const Iterate<Scalar>& at, const Units<Scalar>& units) {
+        for (Index i = 0; i < c.size(); ++i) {
+            const Scalar step = c.marginal(at, i) / c.marginal_unit(units, i) * c.level_unit(units, i);
+            guess(i, side_of(c, i, c.level(at, i) - step));
+        }
+    }
+
+    /// Goes on until the merit of the linear model is down to `goal`, and returns the least that it has seen.
+    Scalar solve(const Conditions<Scalar>& c, const Iterate<Scalar>& at, const Units<Scalar>& units,
+                 const Damping<Scalar>& damping, Scalar goal, NewtonEquations<Scalar>& equations) {
+        Scalar least = infinity<Scalar>;
+        Scalar fewest_wrong = infinity<Scalar>;
+        for (int idle = 0; idle < patience && solve_on_guess(c, at, units, damping, equations);) {
+            const Scalar wrong = revise(c);
+            const Scalar trial_merit = wrong > 0 ? merit(c, units, trial_.z, trial_.g) : 0;
+            idle = trial_merit < least_gain * least || wrong < least_gain * fewest_wrong ? 0 : idle + 1;
+            fewest_wrong = std::min(fewest_wrong, wrong);
+            if (trial_merit < least) {
+                least = trial_merit;
+                solution_ = trial_.z;
+            }
+            if (least <= goal) {
+                break;
+            }
+        }
+        return least;
+    }
+
+    /// The unknowns with that least merit.
+    [[nodiscard]] const VectorX<Scalar>& solution() const { return solution_; }
+
+private:
+    /// It gives up after two guesses in a row that take neither the merit nor the number of wrong guesses below
+    /// this share of its record. A proximal term or the interior point then does better than more guesses.
+    static constexpr int patience = 2;
+    static constexpr Scalar least_gain = Scalar(0.9);
+
+    [[nodiscard]] Side side(Index i) const { return sides_[static_cast<std::size_t>(i)]; }
+
+    static Side side_of(const Conditions<Scalar>& c, Index i, Scalar level) {
+        if (level < c.form.lower(i) || c.form.lower(i) == c.form.upper(i)) {
+            return Side::lower;
+        }
+        return level > c.form.upper(i) ? Side::upper : Side::free;
+    }
+
+    [[nodiscard]] Scalar bound(const Conditions<Scalar>& c, Index i) const {
+        return side(i) == Side::lower ? c.form.lower(i) : c.form.upper(i);
+    }
+
+    bool solve_on_guess(const Conditions<Scalar>& c, const Iterate<Scalar>& at, const Units<Scalar>& units,
+                        const Damping<Scalar>& damping, NewtonEquations<Scalar>& equations) {
+        for (Index i = 0; i < c.size(); ++i) {
+            const bool is_free = side(i) == Side::free;
+            equations.set_weights(c, i, is_free ? 0 : 1, is_free ? 1 : 0);
+            equations.set_change(i, is_free ? -c.marginal(at, i) : bound(c, i) - c.level(at, i));
+        }
+        if (!equations.factor(c, units, damping)) {
+            return false;
+        }
+        equations.solve(c, units, c.rounding(), trial_);
+        for (Index i = 0; i < c.size(); ++i) {
+            trial_.z[i] = c.is_row(i) || side(i) == Side::free ? at.z[i] + trial_.z[i] : bound(c, i);
+            trial_.g[i] += at.g[i];
+        }
+        return true;
+    }
+
+    /// Returns how many guesses changed.
+    Scalar revise(const Conditions<Scalar>& c) {
+        Scalar wrong = 0;
+        for (Index i = 0; i < c.size(); ++i) {
+            const Side before = side(i);
+            const Scalar marginal = c.marginal(trial_, i);
+            if (before == Side::free) {
+                guess(i, side_of(c, i, c.level(trial_, i)));
+            } else if ((before == Side::lower ? marginal < 0 : marginal > 0) && c.form.lower(i) < c.form.upper(i)) {
+                guess(i, Side::free);
+            }
+            wrong += side(i) != before ? 1 : 0;
+        }
+        return c.system.sum_across(wrong);
+    }
+
+    std::vector<Side> sides_;
+    Move<Scalar> trial_;
+    VectorX<Scalar> solution_;
+};
+
+}  // namespace kyfan::detail

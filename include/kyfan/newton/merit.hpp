@@ -1,0 +1,43 @@
+#pragma once
+
+#include <kyfan/newton/conditions.hpp>
+
+namespace kyfan::detail {
+
+/// a + b − √(a² + b²), of Fischer and Burmeister: a rounded min(a, b), zero where a and b are complementary.
+template <class Scalar>
+Scalar fischer_burmeister(Scalar a, Scalar b) {
+    const Scalar root = std::sqrt(a * a + b * b);
+    if (root == infinity<Scalar>) {
+        return std::min(a, b);
+    }
+    return a + b > 0 ? 2 * a * b / (a + b + root) : a + b - root;  // the first form does not cancel
+}
+
+/// The root mean square of that function over the levels, nested for two bounds as by Billups, at a point with the
+/// unknowns z and the functions g(i). It is infinite for NaN.
+template <class Scalar, class Functions>
+Scalar merit(const Conditions<Scalar>& c, const Units<Scalar>& units, const VectorX<Scalar>& z,
+             const Functions& g) {
+    Scalar sum = 0;
+    for (Index i = 0; i < c.size(); ++i) {
+        const Scalar level = c.is_row(i) ? -g(i) : z[i];
+        const Scalar unit = c.level_unit(units, i);
+        Scalar value = (c.is_row(i) ? -z[i] : g(i)) / c.marginal_unit(units, i);
+        if (c.form.lower(i) == c.form.upper(i)) {
+            value = (level - c.form.lower(i)) / unit;
+        } else {
+            if (c.form.upper(i) < infinity<Scalar>) {
+                value = -fischer_burmeister((c.form.upper(i) - level) / unit, -value);
+            }
+            if (c.form.lower(i) > -infinity<Scalar>) {
+                value = fischer_burmeister((level - c.form.lower(i)) / unit, value);
+            }
+        }
+        sum += value * value;
+    }
+    const Scalar mean = c.mean(sum, c.size());
+    return std::isnan(mean) ? infinity<Scalar> : std::sqrt(mean);
+}
+
+}  // namespace kyfan::detail

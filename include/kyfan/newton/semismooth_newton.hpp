@@ -1,0 +1,233 @@
+#pragma once
+
+#include <array>
+#include <kyfan/newton/active_set.hpp>
+#include <kyfan/newton/scaling.hpp>
+
+namespace kyfan::detail {
+
+/// How a Newton step solves its linearised problem.
+enum class InnerSolver { factorisations, sweeps };
+
+/// Newton's method for the optimality conditions. Each step solves the linearised problem, bounds and all (Josephy,
+/// 1979), and searches towards its solution for a merit below the worst of the last few (Grippo, Lampariello and
+/// Lucidi, 1986). It needs no monotonicity, and converges quadratically near a regular solution.
+///
+/// Where the linearised problem will not settle, or the search fails, F is replaced by F + µ(x − the present
+/// point). That is better conditioned, and its solution may lie over a hump of the merit (Billups and Ferris,
+/// 1997). µ falls again as full steps succeed. So at worst this is the proximal point method, and at best plain
+/// Newton.
+template <class Scalar>
+class SemismoothNewton {
+    using Vector = VectorX<Scalar>;
+
+public:
+    void resize(const StandardForm<Scalar>& form) {
+        at_.resize(form);
+        trial_.resize(form);
+        best_.resize(form);
+        target_.resize(form.size());
+        scaling_.reset(form);
+        equations_.resize(form);
+        active_set_.resize(form);
+    }
+
+    void begin(const Conditions<Scalar>& c, const Iterate<Scalar>& start, InnerSolver inner) {
+        resize(c.form);
+        at_ = best_ = trial_ = start;
+        state_ = {.inner = inner};
+    }
+
+    /// One iteration. False once the method has given up, or has no more to gain.
+    bool step(const Conditions<Scalar>& c) {
+        state_.improved = false;
+        if (!linearise(c) || state_.merit == 0) {
+            return false;
+        }
+        const Scalar before = state_.merit;
+        const Scalar length = find_target(c) ? search(c) : 0;
+        if (length > 0) {
+            record(c);
+        }
+        ++state_.slow_steps;
+        if (state_.inner == InnerSolver::sweeps) {
+            return length > 0 && state_.slow_steps <= brief_patience;
+        }
+        adapt(length, before);
+        return state_.slow_steps <= (is_at_rounding(c) ? brief_patience : patience);
+    }
+
+    [[nodiscard]] const Iterate<Scalar>& best() const { return best_; }
+    /// Whether the last step changed it.
+    [[nodiscard]] bool has_improved() const { return state_.improved; }
+    /// Its residual, relative to the terms of the conditions.
+    [[nodiscard]] Scalar error() const { return state_.error; }
+    [[nodiscard]] bool is_at_rounding(const Conditions<Scalar>& c) const { return state_.error < c.rounding(); }
+
+private:
+    /// The method gives up after this many steps that do not divide the least merit by `good_gain`. Where rounding
+    /// is all that is left, or factorisations could take over from sweeps, it soon does.
+    static constexpr int patience = 30;
+    static constexpr int brief_patience = 3;
+    static constexpr Scalar good_gain = 4;
+    /// The linearised problem counts as solved at this share of the merit, and as of use at the second.
+    static constexpr Scalar forcing = Scalar(0.01);
+    static constexpr Scalar least_useful = Scalar(0.25);
+    /// The merits that the search remembers, and how far above the least they may let a step go, at first and at
+    /// most.
+    static constexpr std::size_t memory = 4;
+    static constexpr Scalar first_rise = 4;
+    static constexpr Scalar most_rise = 20;
+    /// Armijo's share of the promised decrease. A point must gain as much to count as the best.
+    static constexpr Scalar least_decrease = Scalar(0.01);
+    /// Where a shorter step would be needed, the proximal term does better, since it also turns the direction.
+    static constexpr Scalar shortest_step = Scalar(0.1);
+    /// µ first appears at a few times the merit, as in Levenberg's method, and changes by this factor.
+    static constexpr Scalar first_proximity = 3;
+    static constexpr Scalar largest_first_proximity = Scalar(0.01);
+    static constexpr Scalar proximity_factor = 4;
+    /// It makes a singular system solvable, and is too small to slow the steps on any other.
+    static constexpr Scalar regularisation = Scalar(1e-11);
+    /// Once F or its Jacobian has failed on a bound, a step leaves this share of the way to each bound.
+    static constexpr Scalar share_left = Scalar(0.1);
+
+    struct State {
+        InnerSolver inner = InnerSolver::factorisations;
+        bool linearised = false;
+        bool at_best = true;
+        bool improved = false;
+        bool keeps_off_bounds = false;
+        Scalar proximity = 0;  // µ
+        Scalar merit = 0;
+        Scalar best_merit = 0;
+        Scalar error = infinity<Scalar>;
+        // These two are multiples of `best_merit`, so that they outlast a change of units.
+        std::array<Scalar, memory> recent_merits{first_rise};
+        Scalar milestone = 1;
+        Scalar milestone_residual = infinity<Scalar>;
+        std::size_t moves = 0;
+        std::size_t moves_from_best = 0;
+        int slow_steps = 0;
+    };
+
+    [[nodiscard]] const Units<Scalar>& units() const { return scaling_.units(); }
+
+    bool linearise(const Conditions<Scalar>& c) {
+        if (std::exchange(state_.linearised, true)) {
+            return true;
+        }
+        if (!c.linearise(at_, units())) {
+            // A derivative is often infinite on a bound, so the step that led here is taken back a little.
+            state_.keeps_off_bounds = true;
+            state_.at_best = false;
+            at_.z += share_left * (trial_.z - at_.z);
+            if (!c.evaluate(at_) || !c.linearise(at_, units())) {
+                return false;
+            }
+        }
+        scaling_.fit_to_terms(c, at_);
+        state_.merit = merit(c, units(), at_.z, at_.g);
+        state_.best_merit = state_.at_best ? state_.merit : merit(c, units(), best_.z, best_.g);
+        return true;
+    }
+
+    /// Solves the linearised problem, more closely as the merit falls. False if that fails.
+    bool find_target(const Conditions<Scalar>& c) {
+        if (state_.inner == InnerSolver::sweeps) {
+            if (!c.system.begin_sweeps()) {
+                return false;
+            }
+            target_ = at_.z;
+            c.system.sweep(c.form, at_.field, std::max(forcing * c.residual(at_), c.tolerance / 4), target_);
+            return true;
+        }
+        const Scalar goal = forcing * state_.merit * (state_.proximity > 0 ? 1 : std::min(state_.merit, Scalar(1)));
+        active_set_.guess(c, at_, units());
+        const Scalar reached =
+            active_set_.solve(c, at_, units(), {state_.proximity, regularisation}, goal, equations_);
+        target_ = active_set_.solution();
+        return reached < least_useful * state_.merit;
+    }
+
+    /// Moves towards the target, and returns the share of the way that it went.
+    Scalar search(const Conditions<Scalar>& c) {
+        const Scalar reference = std::max(state_.merit, std::ranges::max(state_.recent_merits) * state_.best_merit);
+        for (Scalar length = 1; length >= shortest_step; length /= 2) {
+            if (!try_step(c, length) && (std::exchange(state_.keeps_off_bounds, true) || !try_step(c, length))) {
+                continue;
+            }
+            const Scalar proximal_merit = merit(c, units(), trial_.z, [&](Index i) {
+                return trial_.g[i] + state_.proximity * units().g[i] / units().z[i] * (trial_.z[i] - at_.z[i]);
+            });
+            if (proximal_merit <= reference - least_decrease * length * state_.merit) {
+                std::swap(at_, trial_);
+                state_.merit = state_.proximity > 0 ? merit(c, units(), at_.z, at_.g) : proximal_merit;
+                state_.linearised = false;
+                return length;
+            }
+        }
+        return 0;
+    }
+
+    bool try_step(const Conditions<Scalar>& c, Scalar length) {
+        const Scalar share = 1 - std::min(share_left, state_.merit);
+        for (Index i = 0; i < c.size(); ++i) {
+            const Scalar z = at_.z[i];
+            trial_.z[i] = target_[i] + (1 - length) * (z - target_[i]);  // a full step meets the bounds exactly
+            if (state_.keeps_off_bounds && !c.is_row(i)) {
+                trial_.z[i] =
+                    std::clamp(trial_.z[i], z + share * (c.form.lower(i) - z), z + share * (c.form.upper(i) - z));
+            }
+        }
+        return c.evaluate(trial_);
+    }
+
+    void record(const Conditions<Scalar>& c) {
+        const Scalar relative = state_.merit / state_.best_merit;
+        state_.recent_merits[++state_.moves % memory] = std::min(relative, most_rise);
+        state_.at_best = state_.improved = relative < 1 - least_decrease;
+        if (!state_.improved) {
+            return;
+        }
+        best_ = at_;
+        state_.best_merit = state_.merit;
+        state_.error = c.residual(at_, units());
+        for (Scalar& recent : state_.recent_merits) {
+            recent = std::min(most_rise, recent / relative);
+        }
+        state_.milestone /= relative;
+        // Merits in changing units can all seem to fall around a cycle. The residual in the user's units cannot.
+        if (const Scalar residual = c.residual(at_);
+            state_.milestone > good_gain && 2 * residual < state_.milestone_residual) {
+            state_.milestone_residual = residual;
+            state_.milestone = 1;
+            state_.slow_steps = 0;
+        }
+    }
+
+    void adapt(Scalar length, Scalar merit_before) {
+        const Scalar first = std::min(first_proximity * state_.merit, largest_first_proximity);
+        state_.moves_from_best = state_.at_best ? 0 : state_.moves_from_best + 1;
+        // The watchdog of Chamberlain, Powell, Lemaréchal and Pedersen. A proximal step is meant to leave the best.
+        if (!state_.at_best && state_.proximity < first && (length == 0 || state_.moves_from_best > memory)) {
+            at_ = trial_ = best_;
+            state_.at_best = true;
+            state_.linearised = false;
+            state_.recent_merits = {};
+            scaling_.forget_sizes();
+        } else if (length == 0) {
+            state_.proximity = std::max(proximity_factor * state_.proximity, first);
+        } else if (length == 1 && state_.merit < merit_before) {
+            state_.proximity *= std::min(1 / proximity_factor, state_.merit / merit_before);
+        }
+    }
+
+    Iterate<Scalar> at_, trial_, best_;  // after a step, `trial_` is the point before
+    Vector target_;
+    Scaling<Scalar> scaling_;
+    NewtonEquations<Scalar> equations_;
+    ActiveSet<Scalar> active_set_;
+    State state_;
+};
+
+}  // namespace kyfan::detail
