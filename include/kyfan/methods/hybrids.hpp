@@ -94,8 +94,8 @@ public:
         this->average_with_image(problem, s, s.x.x(), k);
         s.whole.place(problem, s.trial, s.next);  // between two images, so it exists
         // A move of T that is only rounding has no direction, and its half-space could exclude every solution.
-        const auto rounding = 16 * detail::epsilon<typename Problem::Scalar> * problem.space().max_norm(s.x.x());
-        if (problem.space().max_norm(s.value - s.x.x()) > rounding) {
+        const auto [move, size] = problem.space().norms(s.value - s.x.x(), s.x.x());
+        if (move > 16 * detail::epsilon<typename Problem::Scalar> * size) {
             s.nearer.set(s.x.image() - s.trial, s.x.x(), -problem.distance(s.x, s.next));
             s.project_on(problem, s.nearer.cutting(problem, s.cut_set(problem)));
         } else {
