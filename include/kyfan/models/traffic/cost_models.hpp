@@ -82,6 +82,8 @@ public:
             fit_lines();
             sweeps_.balance(table, lines_, survey.excess / 10, sweep_budget(table));
         } else {
+            // Where the costs rotate, the equilibrium on a few routes can drop the very route that is needed next.
+            table.keep_unused_routes();
             solve_on_routes(table, survey, limits);
         }
     }

@@ -94,6 +94,9 @@ public:
         return cost;
     }
 
+    /// From now on, a route that has lost its flow stays in the table.
+    void keep_unused_routes() { keeps_unused_ = true; }
+
 private:
     /// The first node whose number is not below the label.
     [[nodiscard]] int node(std::int64_t label) const {
@@ -145,9 +148,9 @@ private:
     }
 
     /// Returns what the pair's travellers pay beyond its shortest route.
-    static double update_routes(NodePair& pair, ShortestPaths& tree, const Eigen::VectorXd& costs) {
+    double update_routes(NodePair& pair, ShortestPaths& tree, const Eigen::VectorXd& costs) const {
         const double shortest = tree.distance(pair.destination);
-        std::erase_if(pair.routes, [](const Route& route) { return route.flow == 0; });
+        std::erase_if(pair.routes, [&](const Route& route) { return route.flow == 0 && !keeps_unused_; });
         double excess = 0;
         bool known = false;
         for (const Route& route : pair.routes) {
@@ -165,6 +168,7 @@ private:
     Graph graph_;
     std::vector<NodePair> pairs_;
     std::vector<std::span<NodePair>> by_origin_;
+    bool keeps_unused_ = false;
 };
 
 }  // namespace detail
