@@ -95,4 +95,78 @@ inline Complementarity<Eigen::SparseMatrix<double>> obstacle(int side, double dr
     return problem;
 }
 
+/// A market of n sellers and n buyers. The variables are the shipments, then the sellers' and the buyers' prices.
+inline Complementarity<Eigen::SparseMatrix<double>> trade(int n, unsigned seed) {
+    Uniform uniform(seed);
+    const int size = n * n + 2 * n;
+    Complementarity<Eigen::SparseMatrix<double>> problem{{size, size}, uniform(size, 1, 1, 20)};
+    std::vector<Eigen::Triplet<double>> entries;
+    for (int price = n * n; price < size; ++price) {
+        entries.emplace_back(price, price, problem.offset[price] / 10);
+    }
+    problem.offset.tail(n) *= -10;
+    for (int route = 0; route < n * n; ++route) {
+        for (const auto& [price, sign] : {std::pair(n * n + route / n, 1), std::pair(n * n + n + route % n, -1)}) {
+            entries.emplace_back(route, price, sign);
+            entries.emplace_back(price, route, -sign);
+        }
+    }
+    problem.matrix.setFromTriplets(entries.begin(), entries.end());
+    return problem;
+}
+
+/// A linear program in n variables with its dual. Each row has four entries within 20 columns of the diagonal.
+inline Complementarity<Eigen::SparseMatrix<double>> staircase(int n, unsigned seed) {
+    Uniform uniform(seed);
+    const MatrixXd values = uniform(n, 4);
+    const MatrixXd places = uniform(n, 4, 0, 20);
+    std::vector<Eigen::Triplet<double>> entries;
+    for (int i = 0; i < n; ++i) {
+        for (int k = 0; k < 4; ++k) {
+            const int j = (i + static_cast<int>(places(i, k))) % n;
+            entries.emplace_back(n + i, j, values(i, k));
+            entries.emplace_back(j, n + i, -values(i, k));
+        }
+    }
+    const Index size = 2 * Index{n};
+    Complementarity<Eigen::SparseMatrix<double>> problem{{size, size}, uniform(size, 1)};
+    problem.matrix.setFromTriplets(entries.begin(), entries.end());
+    const VectorXd planted = problem.offset;
+    problem.offset = (-planted).cwiseMax(0) - problem.matrix * planted.cwiseMax(0);
+    return problem;
+}
+
+/// F = Mx + exp(x) + q on [0, ceiling], with the Laplacian of `obstacle`.
+struct Reaction {
+    static constexpr double ceiling = 0.12;
+
+    explicit Reaction(int side) : linear(obstacle(side)) {
+        const double h = 1.0 / (side + 1);
+        for (int i = 0; i < side; ++i) {
+            for (int j = 0; j < side; ++j) {
+                linear.offset[i * side + j] = -3 - 12 * std::sin(7 * (i + 1) * h) * std::sin(5 * (j + 1) * h);
+            }
+        }
+    }
+
+    [[nodiscard]] VectorXd field(const VectorXd& x) const {
+        return linear.matrix * x + x.array().exp().matrix() + linear.offset;
+    }
+
+    [[nodiscard]] Eigen::SparseMatrix<double> jacobian(const VectorXd& x) const {
+        Eigen::SparseMatrix<double> matrix = linear.matrix;
+        matrix.diagonal() += x.array().exp().matrix();
+        return matrix;
+    }
+
+    [[nodiscard]] double tolerance() const { return linear.tolerance(); }
+
+    [[nodiscard]] bool solved_by(const VectorXd& x) const {
+        return x.allFinite() &&
+               field(x).array().max(x.array() - ceiling).min(x.array()).abs().maxCoeff() <= tolerance();
+    }
+
+    Complementarity<Eigen::SparseMatrix<double>> linear;
+};
+
 }  // namespace bench

@@ -1,5 +1,4 @@
 #include <kyfan/linalg/box_quadratic.hpp>
-#include <kyfan/linalg/factor_cost.hpp>
 #include <kyfan/linalg/product.hpp>
 #include <kyfan/linalg/root.hpp>
 #include <support/helpers.hpp>
@@ -72,21 +71,4 @@ TEST_CASE("linalg: a box quadratic reaches its planted minimum") {
         CHECK(error(dense, planted) < 1e-10);
         CHECK(error(sparse, planted) < 1e-10);
     }
-}
-
-TEST_CASE("linalg: a chain is cheap to factor and a random graph is not") {
-    constexpr int n = 3000;
-    Random random(1);
-    std::vector<Eigen::Triplet<double>> links;
-    for (int i = 0; i + 1 < n; ++i) {
-        links.emplace_back(i + 1, i, 1);
-    }
-    Sparse matrix(n, n);
-    matrix.setFromTriplets(links.begin(), links.end());
-    CHECK(detail::sparse_factor_operations(matrix) == n);
-    for (int i = 0; i < 5 * n; ++i) {
-        links.emplace_back(random.integer(0, n - 1), i % n, 1);
-    }
-    matrix.setFromTriplets(links.begin(), links.end());
-    CHECK(detail::sparse_factor_operations(matrix) > 1e9);
 }

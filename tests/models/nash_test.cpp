@@ -27,6 +27,23 @@ kyfan::NashGame<> river_game(bool costs, bool gradients, double unit = 1) {
     return game;
 }
 
+/// Both players maximise. One gives a gradient, and the other a gradient or else a cost.
+kyfan::NashGame<> bimatrix_game(const MatrixXd& first, const MatrixXd& second, bool by_cost) {
+    const Index m = first.rows();
+    const Index n = first.cols();
+    kyfan::NashGame game;
+    game.add_player(kyfan::Simplex(m),
+                    {.gradient = [=](const VectorXd& x) -> VectorXd { return -first * x.tail(n); }});
+    kyfan::NashGame<>::Objective objective;
+    if (by_cost) {
+        objective.cost = [=](const VectorXd& x) { return -x.head(m).dot(second * x.tail(n)); };
+    } else {
+        objective.gradient = [=](const VectorXd& x) -> VectorXd { return -second.transpose() * x.head(m); };
+    }
+    game.add_player(kyfan::Simplex(n), objective);
+    return game;
+}
+
 auto squared_distance(Index start, const VectorXd& to) {
     return [=](const VectorXd& x) { return (x.segment(start, to.size()) - to).squaredNorm(); };
 }
@@ -102,6 +119,36 @@ TEST_CASE("nash: mixed strategies in a game that is not zero-sum") {
     CHECK(result.converged());
     CHECK(error(result.x, vec(0.2, 0.8, 0.25, 0.75)) < 1e-8);
     CHECK(result.players[0].regret + result.players[1].regret < 1e-8);
+}
+
+TEST_CASE("nash: dominant strategies in a game that is not monotone") {
+    const auto result = kyfan::solve(bimatrix_game(MatrixXd{{6, 7}, {0, 1}}, MatrixXd{{2, 4}, {0, 6}}, true));
+    CHECK(result.converged());
+    CHECK(error(result.x, vec(1, 0, 0, 1)) < 1e-9);
+}
+
+TEST_CASE("nash: a thousand bimatrix games of order 2 to 8") {
+    for (int seed = 0; seed < 1000; seed += seed_stride * seed_stride) {
+        Random random(seed);
+        const int m = random.integer(2, 8);
+        const int n = random.integer(2, 8);
+        // Small whole numbers bring ties, and with them degenerate games.
+        const auto payoffs = [&]() -> MatrixXd {
+            const MatrixXd drawn = random.matrix(m, n, 0, 9);
+            return seed % 2 == 0 ? drawn : MatrixXd(drawn.array().round());
+        };
+        const MatrixXd first = payoffs();
+        const MatrixXd second = payoffs();
+        const auto result = kyfan::solve(bimatrix_game(first, second, seed % 25 == 0));
+        CAPTURE(seed, result);
+        const VectorXd x = result.x.head(m);
+        const VectorXd y = result.x.tail(n);
+        CHECK(result.converged());
+        CHECK((result.x.minCoeff() >= 0 && std::abs(x.sum() - 1) + std::abs(y.sum() - 1) < 1e-12));
+        CHECK((first * y).maxCoeff() - x.dot(first * y) < 1e-8);
+        CHECK((second.transpose() * x).maxCoeff() - x.dot(second * y) < 1e-8);
+        CHECK(result.players[0].regret + result.players[1].regret < 1e-7);
+    }
 }
 
 TEST_CASE("nash: an equation and a lower limit have prices of either sign") {

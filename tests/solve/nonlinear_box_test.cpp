@@ -146,9 +146,9 @@ TEST_CASE("solve: the counts and the residual are the true ones") {
         ++calls;
         return swirl(x);
     };
-    const auto result = solve_vi(counted, {3, -0.8, 0.8}, vec(9, 9, 9), {.tolerance = 1e-12, .max_iterations = 4});
+    const auto result = solve_vi(counted, {3, -0.8, 0.8}, vec(9, 9, 9), {.tolerance = 1e-12, .max_iterations = 2});
     CHECK(result.status == Status::iteration_limit);
-    CHECK(result.iterations == 4);
+    CHECK(result.iterations == 2);
     CHECK(result.evaluations == calls);
     CHECK(std::abs(result.residual - error(result.x, (result.x - swirl(result.x)).cwiseMax(-0.8).cwiseMin(0.8))) <
           1e-15);

@@ -13,7 +13,7 @@ class Equilibration {
     using Scalar = typename Problem::Scalar;
 
 public:
-    explicit Equilibration(const Problem& problem) {
+    void reserve(const Problem& problem) {
         if (problem.dimension() <= 1'000'000) {  // beyond that, memory counts for more than a late allocation
             units_ = rows_ = probe_ = value_ = problem.zero();
         }
@@ -31,14 +31,16 @@ public:
             value_.resize(x.size());
             for (int draw = 0; draw < probes; ++draw) {
                 probe_ = length * units_.cwiseProduct(probe_direction<Scalar>(x.size(), probes * round + draw));
-                move_within(problem.bounds(), x, probe_);
+                move_within(*problem.box(), x, probe_);
                 if (!problem.evaluate(probe_, value_)) {
                     return;
                 }
                 rows_ = rows_.cwiseMax((value_ - field).cwiseAbs());
             }
-            const auto visible = rows_.array() > 64 * epsilon<Scalar> * field.array().abs();
-            units_ = visible.select((length * units_.array() / rows_.array()).sqrt(), units_.array());
+            for (Index i = 0; i < x.size(); ++i) {
+                const bool visible = rows_[i] > 64 * epsilon<Scalar> * std::abs(field[i]);
+                units_[i] = visible ? std::sqrt(length * units_[i] / rows_[i]) : units_[i];
+            }
         }
         const auto change = units_.cwiseQuotient(guard.units());
         if (space.all_finite(change) && space.max(change) * space.max(change.cwiseInverse()) > 16) {
@@ -50,7 +52,7 @@ private:
     static constexpr int rounds = 4;
     static constexpr int probes = 4;
 
-    Vector units_, rows_, probe_, value_;
+    Vector units_{}, rows_{}, probe_{}, value_{};
 };
 
 }  // namespace kyfan::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <kyfan/accelerate/matrix_free_problem.hpp>
 #include <kyfan/methods/method.hpp>
 
 namespace kyfan::detail {
@@ -15,7 +16,7 @@ class Guard {
     using Point = typename Problem::Point;
 
 public:
-    Guard(Problem& problem, const Point& first)
+    Guard(const Problem& problem, const Point& first)
         : x_(first),
           predictor_(first),
           corrector_(first),
@@ -87,10 +88,10 @@ private:
 
     /// A projection from far away loses digits, except on a box.
     double longest_step(Problem& problem) {
-        const Scalar reach = Problem::coordinatewise ? Scalar(1e20) : 1 / std::sqrt(std::sqrt(epsilon<Scalar>));
+        const Scalar reach = problem.box() != nullptr ? Scalar(1e20) : 1 / std::sqrt(std::sqrt(epsilon<Scalar>));
         const Scalar size = std::max(Scalar(1), problem.space().max_norm(x_.x()));
-        const Scalar force = problem.space().max_norm(units_.cwiseAbs2().cwiseProduct(problem.field(x_)));
-        return static_cast<double>(std::min(reach * size / force, std::sqrt(std::numeric_limits<Scalar>::max())));
+        const Scalar pull = problem.space().max_norm(units_.cwiseAbs2().cwiseProduct(problem.field(x_)));
+        return static_cast<double>(std::min(reach * size / pull, std::sqrt(std::numeric_limits<Scalar>::max())));
     }
 
     Point x_, predictor_, corrector_;

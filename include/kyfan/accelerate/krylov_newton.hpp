@@ -1,25 +1,14 @@
 #pragma once
 
-#include <kyfan/accelerate/excursion.hpp>
-#include <kyfan/accelerate/linearisation.hpp>
-#include <kyfan/linalg/gmres.hpp>
+#include <kyfan/accelerate/accelerated_run.hpp>
 
 namespace kyfan::detail {
-
-template <class Vector, class Space>
-struct KrylovSolver {
-    using Type = Gmres<Vector>;
-};
-template <class Vector, Distributed Space>
-struct KrylovSolver<Vector, Space> {
-    using Type = typename Space::Krylov;
-};
 
 /// Semismooth Newton on any set, with no matrix. With x = P_C(u) it seeks a zero of Robinson's normal map
 ///
 ///     G(u) = step·F(x) + µ(x − centre) + u − x,
 ///
-/// by GMRES on directional differences of G, so F is taken only in C. As in `BoxNewton`, µ grows when the steps
+/// by GMRES on directional differences of G, so F is taken only in C. µ grows when the steps
 /// fail and falls each time a near zero becomes the new centre.
 template <class Problem>
 class KrylovNewton {
@@ -28,45 +17,38 @@ class KrylovNewton {
     using Point = typename Problem::Point;
 
 public:
-    static constexpr std::string_view name = "Newton-Krylov";
-    static constexpr bool exact = false;
-
     explicit KrylovNewton(const Problem& problem)
         : depth_(deepest_search(problem)),
-          point_(problem.point()),
+          point_(problem.dimension()),
           u_(problem.zero()),
           centre_(u_),
           value_(u_),
           move_(u_),
           first_move_(u_),
           trial_(u_) {
-        if (problem.total_dimension() <= largest_preallocated) {
-            gmres_.reserve(problem.dimension(), depth_);
-        }
+        gmres_.reserve(problem.dimension(), depth_);
     }
 
-    /// A search that is not much deeper than the memory of the mixing would gain nothing.
-    double cost(const Problem& problem, const Point& /*at*/) const {
-        return depth_ >= std::min<Index>(problem.total_dimension(), 30) ? static_cast<double>(depth_ + 5)
-                                                                        : infinity<double>;
+    /// The time of a step, counted in first-order iterations. A search that is not much deeper than the memory of
+    /// the mixing would gain nothing.
+    static double cost(const Problem& problem) {
+        const Index depth = deepest_search(problem);
+        return depth >= std::min<Index>(problem.total_dimension(), 30) ? static_cast<double>(depth + 5)
+                                                                       : infinity<double>;
     }
-    static bool is_working() { return false; }
 
-    void begin(const Problem& problem, const Excursion<Problem>& trip) {
-        if (gmres_.depth() == 0) {
-            gmres_.reserve(problem.dimension(), depth_);
-        }
-        centre_ = trip.current().x();
+    void begin(const AcceleratedRun<Problem>& run) {
+        centre_ = run.current().x();
         proximity_ = Scalar(1e-3);
         fresh_ = true;
         idle_ = 0;
     }
 
-    /// False when the excursion should end.
-    bool advance(Problem& problem, const Guard<Problem>& guard, Excursion<Problem>& trip) {
+    /// False when the run should end.
+    bool advance(Problem& problem, const Guard<Problem>& guard, AcceleratedRun<Problem>& run) {
         const auto& space = problem.space();
         if (std::exchange(fresh_, false)) {
-            u_ = centre_ - guard.steps().cwiseProduct(trip.current().field());
+            u_ = centre_ - guard.steps().cwiseProduct(run.current().field());
         }
         if (!normal_map(problem, guard, u_, value_)) {
             return false;
@@ -77,13 +59,13 @@ public:
             return proximity_ < 2 && ++idle_ < patience;
         }
         u_ = trial_;
-        const Scalar merit_before = trip.best_merit();
-        trip.visit(problem, guard, point_.x());
+        const Scalar merit_before = run.best_merit();
+        run.visit(problem, guard, point_.x());
         if (space.norm(value_) < std::max(proximity_ * space.norm(point_.x() - centre_) / 2, before / 16)) {
             centre_ = point_.x();
             proximity_ = std::max(proximity_ / 8, 16 * epsilon<Scalar>);
         }
-        idle_ = trip.best_merit() < merit_before / 2 ? 0 : idle_ + 1;
+        idle_ = run.best_merit() < merit_before / 2 ? 0 : idle_ + 1;
         return idle_ < patience;
     }
 
@@ -129,11 +111,7 @@ private:
             out = (out - value_) / h;
             return finite;
         };
-        if constexpr (Distributed<typename Problem::Space> && HasJacobian<Problem>) {
-            auto jacobian = make_jacobian(problem);
-            jacobian.update(problem, point_);
-            gmres_.precondition_with(jacobian.matrix());
-        }
+        problem.precondition(gmres_, point_.x());
         move_ = -value_;
         gmres_.solve(space, derivative, Scalar(1e-3), move_);
     }
@@ -155,7 +133,7 @@ private:
     }
 
     Index depth_;
-    typename KrylovSolver<Vector, typename Problem::Space>::Type gmres_;
+    typename Problem::Krylov gmres_;
     Point point_;
     Vector u_, centre_, value_, move_, first_move_, trial_;
     Scalar proximity_ = 0;  // µ

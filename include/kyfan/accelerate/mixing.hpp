@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kyfan/accelerate/excursion.hpp>
+#include <kyfan/accelerate/accelerated_run.hpp>
 #include <kyfan/linalg/anderson.hpp>
 
 namespace kyfan::detail {
@@ -17,19 +17,19 @@ public:
 
     void begin() { anderson_.reset(); }
 
-    /// False when the excursion should end.
-    bool advance(Problem& problem, const Guard<Problem>& guard, Excursion<Problem>& trip) {
+    /// False when the run should end.
+    bool advance(Problem& problem, const Guard<Problem>& guard, AcceleratedRun<Problem>& run) {
         const auto& space = problem.space();
-        const Vector& image = trip.image().x();
-        anderson_.extrapolate(space, image, (image - trip.current().x()).cwiseQuotient(guard.units()), mixed_);
+        const Vector& image = run.image().x();
+        anderson_.extrapolate(space, image, (image - run.current().x()).cwiseQuotient(guard.units()), mixed_);
         // Along a direction in which F is flat, the extrapolation is rounding error divided by nothing.
         const Scalar reach = 16 * std::max(Scalar(1), space.max_norm(image));
         const Scalar leap = space.max_norm(mixed_ - image);
         if (leap > reach) {
             mixed_ = image + reach / leap * (mixed_ - image);
         }
-        return trip.visit(problem, guard, mixed_) && trip.merit() < 16 * trip.best_merit() &&
-               trip.idle_visits() < 2 * Anderson<Vector>::memory;
+        return run.visit(problem, guard, mixed_) && run.merit() < 16 * run.best_merit() &&
+               run.idle_visits() < 2 * Anderson<Vector>::memory;
     }
 
 private:

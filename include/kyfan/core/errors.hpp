@@ -35,7 +35,7 @@ private:
 };
 
 template <class... Pieces>
-std::string join(const Pieces&... pieces) {
+[[gnu::cold]] std::string join(const Pieces&... pieces) {
     std::ostringstream text;
     text.precision(std::numeric_limits<double>::digits10);
     (text << ... << pieces);
@@ -44,7 +44,7 @@ std::string join(const Pieces&... pieces) {
 
 /// Reports a caller's mistake.
 template <class... Pieces>
-[[noreturn]] void reject(Pieces... pieces) {
+[[noreturn, gnu::cold]] void reject(Pieces... pieces) {
     throw std::invalid_argument(join("kyfan: ", pieces...));
 }
 

@@ -65,6 +65,16 @@ public:
         return field_state_ == Field::finite;
     }
 
+    /// Puts the point where F is already known, and finite.
+    template <class Position, class Value>
+    void place(const Position& x, const Value& field)
+        requires SelfDual
+    {
+        assign(x_, x);
+        assign(field_, field);
+        field_state_ = Field::finite;
+    }
+
     /// Valid after `ensure_field`.
     [[nodiscard]] const Vector& field() const { return field_; }
 

@@ -22,6 +22,14 @@ constexpr bool has_threads = true;
 constexpr bool has_threads = false;
 #endif
 
+#ifdef KYFAN_COMPILED
+/// The library defines this only for its own flags. Others would corrupt memory, so they fail to link instead.
+template <int Alignment, bool OpenMp>
+void kyfan_compiled_needs_the_same_march_and_openmp_flags();
+[[gnu::used]] inline const auto compiled_flags =
+    &kyfan_compiled_needs_the_same_march_and_openmp_flags<EIGEN_MAX_ALIGN_BYTES, has_threads>;
+#endif
+
 inline constexpr int most_shares = 64;
 
 /// One share for each thread, as long as each gets enough simple operations to repay waking it.

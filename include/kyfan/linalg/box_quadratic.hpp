@@ -112,7 +112,7 @@ private:
     }
 
     Subset free_;
-    SubmatrixSolver<Scalar, IsSparse, Factorisation::cholesky> solver_;
+    SubmatrixSolver<Scalar, IsSparse> solver_;
     MatrixX<Scalar> work_;
     Index size_ = 0;
     bool factored_ = false;

@@ -28,9 +28,12 @@ auto probe_direction(Index size, int draw) {
 /// Turns a move from x into the point it reaches, reversing the entries that would leave the bounds.
 template <class Vector, class Bounds>
 void move_within(const Bounds& bounds, const Vector& x, Vector& move) {
-    const auto ahead = (x + move).array();
-    move = (ahead < bounds.lower().array() || ahead > bounds.upper().array()).select(x - move, x + move);
-    move = move.cwiseMax(bounds.lower()).cwiseMin(bounds.upper());
+    for (Index i = 0; i < x.size(); ++i) {
+        const auto lower = bounds.lower()[i];
+        const auto upper = bounds.upper()[i];
+        const auto ahead = x[i] + move[i];
+        move[i] = std::min(std::max(ahead < lower || ahead > upper ? x[i] - move[i] : ahead, lower), upper);
+    }
 }
 
 }  // namespace kyfan::detail

@@ -104,9 +104,7 @@ void add_scattered_product(const Matrix& matrix, const X& x, Vector& out, int sh
 /// out += matrix · x. Eigen itself puts threads on a sparse matrix stored by rows.
 template <class Matrix, class X, class Vector>
 void add_product(const Matrix& matrix, const X& x, Vector& out) {
-    if constexpr (Distributed<Matrix>) {
-        matrix.multiply_add(x, nullptr, out);
-    } else if constexpr (!Sparse<Matrix> && Matrix::SizeAtCompileTime == Eigen::Dynamic) {
+    if constexpr (!Sparse<Matrix> && Matrix::SizeAtCompileTime == Eigen::Dynamic) {
         if constexpr (has_threads) {
             if (const int shares = shares_for(matrix.size() / 4); shares > 1) {
                 for_each_share(matrix.rows(), shares, [&](const Share& share) {

@@ -50,8 +50,13 @@ struct MethodDefaults {
     static double step_size(const auto& state) { return state.step; }
     static double prediction(const auto& state) { return state.prediction; }
 
-    /// False spares a check of the candidate, unless the run must end here.
-    static bool worth_checking(const auto& /*state*/, bool /*start_was_moved*/) { return true; }
+    /// False if the last step has left the candidate as it was, which spares a check.
+    static bool has_new_candidate(const auto& /*state*/) { return true; }
+
+    /// Tells the state the residual that the user asks for, or 0, so that an inner loop need not go further.
+    static void aim_at(auto& /*state*/, double /*tolerance*/) {}
+    /// Takes the memory that a step would otherwise take when it first needs it.
+    static void reserve(auto& /*problem*/, auto& /*state*/) {}
 
     /// The point that `Options::keep_average` averages.
     static auto& averaged(auto& state) { return state.x; }
@@ -97,9 +102,11 @@ double next_step(const Rule& rule, double step, Problem& problem, std::int64_t k
         return step;
     }
     const auto real = [](auto value) { return static_cast<double>(value); };
-    const auto [mismatch, first, second, value] = problem.probe(w, y, z);
-    const double next = rule.next(step, {k, real(mismatch), real(first), real(second),
-                                         real(value + problem.penalty_change(y.x(), z.x())), corrector_weight});
+    constexpr bool reads_value = !std::same_as<Rule, AdaptiveStep> && !std::same_as<Rule, NonmonotoneStep>;
+    const auto [mismatch, first, second, value] = problem.probe(w, y, z, reads_value);
+    const double whole_value = reads_value ? real(value + problem.penalty_change(y.x(), z.x())) : 0;
+    const double next =
+        rule.next(step, {k, real(mismatch), real(first), real(second), whole_value, corrector_weight});
     if (!(next > 0)) {
         throw Breakdown(
             Status::stalled,

@@ -42,12 +42,12 @@ public:
         if (!objective.cost && !objective.gradient) {
             detail::reject("NashGame: player ", data_.players.size(), " needs a cost or a gradient");
         }
-        std::shared_ptr<const detail::LinearConstraints<Scalar>> rows;
-        if constexpr (detail::is_polyhedral<Set>) {
-            rows = std::make_shared<const detail::LinearConstraints<Scalar>>(strategies);
+        std::shared_ptr<const detail::StandardForm<Scalar>> form;
+        if constexpr (detail::Polyhedral<Set>) {
+            form = std::make_shared<const detail::StandardForm<Scalar>>(detail::standard_form<Scalar>(strategies));
         }
         data_.players.push_back({detail::AnySet<Scalar>(strategies),
-                                 rows,
+                                 form,
                                  {std::move(objective.cost), std::move(objective.gradient)},
                                  data_.dimension()});
     }
@@ -60,11 +60,13 @@ public:
         detail::require_size("NashGame: lower", lower.size(), "the number of rows of A", rows->rows());
         detail::require_size("NashGame: upper", upper.size(), "the number of rows of A", rows->rows());
         detail::require_ordered_bounds("NashGame", lower, upper);
-        if (data_.linear.matrix.rows() > 0) {
+        if (data_.linear.rows() > 0) {
             detail::require_size("NashGame: a row of A", rows->cols(), "the earlier rows",
-                                 data_.linear.matrix.cols());
+                                 data_.linear.variables());
+        } else {
+            data_.linear = detail::StandardForm<Scalar>(rows->cols());
         }
-        data_.linear.append(*rows, 0, lower, upper);
+        data_.linear.add_rows(*rows, 0, lower, upper);
     }
 
     /// g(x) ≤ 0 for a smooth convex g. Its gradient in all of x is taken by differences if not given.
@@ -103,7 +105,7 @@ public:
     /// The players' sets within the shared constraints. If there are any, they and the sets must be linear.
     [[nodiscard]] detail::AnySet<Scalar> feasible_set() const {
         check_sizes("x", start());
-        if (data_.linear.matrix.rows() == 0 && data_.curved.empty()) {
+        if (data_.linear.rows() == 0 && data_.curved.empty()) {
             return detail::AnySet<Scalar>(data_.own_sets());
         }
         if (!data_.curved.empty() || !data_.has_polyhedral_sets()) {
@@ -122,8 +124,8 @@ private:
 
     void check_sizes(std::string_view name, const Vector& x) const {
         detail::require_size(name, x.size(), "the players' dimensions together", data_.dimension());
-        if (data_.linear.matrix.rows() > 0) {
-            detail::require_size("NashGame: a row of A", data_.linear.matrix.cols(), "the size of x", x.size());
+        if (data_.linear.rows() > 0) {
+            detail::require_size("NashGame: a row of A", data_.linear.variables(), "the size of x", x.size());
         }
     }
 
@@ -146,7 +148,7 @@ private:
         check_sizes("x0", x0);
         Result result;
         try {
-            x0 = project(data_.own_sets(), data_.linear.matrix.rows() > 0 ? project(data_.polyhedron(), x0) : x0);
+            x0 = project(data_.own_sets(), data_.linear.rows() > 0 ? project(data_.polyhedron(), x0) : x0);
         } catch (const EmptySet&) {
             result.x = x0;
             result.method = "none";
@@ -155,7 +157,7 @@ private:
             return result;
         }
         static_cast<kyfan::Result<Vector>&>(result) =
-            detail::NashConditions(data_).solve_from(x0, method, options, observer);
+            detail::NashConditions(data_, method).solve_from(x0, method, options, observer);
         result.prices.swap(result.multipliers);
         auto [players, concave] = assess(result.x);
         result.players = std::move(players);

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <kyfan/bifunctions/variational.hpp>
-#include <kyfan/petsc/newton.hpp>
+#include <kyfan/petsc/krylov.hpp>
+#include <kyfan/petsc/system.hpp>
 
 namespace kyfan {
 namespace detail::petsc {

@@ -6,14 +6,13 @@
 
 namespace kyfan::detail::petsc {
 
-class SubmatrixKsp;
+class KspSystem;
 
 /// The user's `Mat`, as the Jacobian that the plain solve works with.
 class Matrix {
 public:
     static constexpr bool distributed = true;
-    using Halo = petsc::Halo;
-    using SubmatrixSolver = SubmatrixKsp;
+    using System = KspSystem;
 
     Matrix() = default;
     Matrix(std::string_view name, Mat mat, const kyfan::petsc::Space& space)
@@ -33,7 +32,7 @@ public:
     [[nodiscard]] Mat get() const { return mat_.get(); }
 
     /// out = matrix·x + offset, where no offset means `out` itself.
-    void multiply_add(const Eigen::VectorXd& x, Vec offset, Eigen::VectorXd& out) const {
+    void multiply_add(In<double> x, Vec offset, Out<double> out) const {
         const Placed from(x_, x.data());
         const Placed to(out_, out.data());
         call(MatMultAdd, get(), from.get(), offset != nullptr ? offset : to.get(), to.get());

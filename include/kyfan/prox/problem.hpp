@@ -61,12 +61,6 @@ public:
 
     /// Another bifunction of the same type, with the counts back at zero.
     void replace(const F& f) {
-        bool same_matrix = false;
-        if constexpr (requires { f.has_matrix_of(this->function()); }) {
-            same_matrix = f.has_matrix_of(this->function());
-        }
-        matrix_revision_ += same_matrix ? 0 : 1;
-
         this->replace_function(smooth_part(f, set_, this->space()));
         if constexpr (penalised) {
             penalty_function_ = penalty_of(f);
@@ -74,22 +68,6 @@ public:
         }
         projections_ = 0;
     }
-
-    /// Changes whenever the matrix of F may have, and so dates whatever was learnt about it.
-    [[nodiscard]] int matrix_revision() const { return matrix_revision_; }
-
-    /// The residual that the user asked for, or 0. An inner loop need not go further.
-    [[nodiscard]] double goal() const { return goal_; }
-    void set_goal(double residual) { goal_ = residual; }
-
-    /// A method that knows the multipliers of a polyhedron's rows passes them on, as the start of the projections
-    /// that test its point.
-    void suggest_multipliers(const auto& multipliers) {
-        suggestion_ = multipliers.template cast<AtLeastDouble<Scalar>>();
-        ++suggestions_;
-    }
-    [[nodiscard]] const auto& suggestion() const { return suggestion_; }
-    [[nodiscard]] int suggestions() const { return suggestions_; }
 
     /// Adds the work of an inner solve.
     void count_work(std::int64_t evaluations, std::int64_t projections) {
@@ -222,7 +200,8 @@ public:
     }
 
     /// The mismatch, D(y,w), D(z,y) and f(y,z), in one reduction where each is a sum over the coordinates.
-    std::array<Scalar, 4> probe(Point& w, Point& y, const Point& z) {
+    /// Otherwise the last costs work of its own, and is 0 unless `with_value`.
+    std::array<Scalar, 4> probe(Point& w, Point& y, const Point& z, bool with_value) {
         if constexpr (LinearInY<Function> && requires { Geometry::separable; }) {
             const Vector& from_w = this->field(w);
             const Vector& from_y = this->field(y);
@@ -230,7 +209,8 @@ public:
                 from_w, from_y, w, y, z, geometry_.distance_terms(y.x(), y.image(), w.x(), w.image()),
                 geometry_.distance_terms(z.x(), z.image(), y.x(), y.image()), from_y.cwiseProduct(z.x() - y.x()));
         } else {
-            return {this->mismatch(w, y, z), distance(y, w), distance(z, y), this->value(y, z.x())};
+            return {this->mismatch(w, y, z), distance(y, w), distance(z, y),
+                    with_value ? this->value(y, z.x()) : 0};
         }
     }
 
@@ -311,10 +291,6 @@ private:
     Vector target_;
     Scalar normal_factor_ = 1;
     std::int64_t projections_ = 0;
-    double goal_ = 0;
-    VectorX<AtLeastDouble<Scalar>> suggestion_;
-    int suggestions_ = 0;
-    int matrix_revision_ = 0;
 };
 
 }  // namespace kyfan::detail

@@ -1,284 +1,159 @@
 #pragma once
 
-#include <kyfan/accelerate/box_newton.hpp>
-#include <kyfan/accelerate/equilibration.hpp>
-#include <kyfan/accelerate/krylov_newton.hpp>
-#include <kyfan/accelerate/mixing.hpp>
-#include <kyfan/accelerate/new_start.hpp>
-#include <kyfan/accelerate/polyhedral_newton.hpp>
-#include <kyfan/accelerate/sweeps.hpp>
+#include <kyfan/solve/matrix_free_state.hpp>
+#include <kyfan/solve/routes.hpp>
+#include <kyfan/solve/second_order.hpp>
 
 namespace kyfan {
 namespace detail {
 
-/// The second-order method that the structure of the set allows.
+/// Follows the table of routes, for a problem with a standard form.
 template <class Problem>
-auto make_newton(const Problem& problem) {
-    constexpr bool distributed = Distributed<typename Problem::Space>;
-    if constexpr (Problem::coordinatewise && (!distributed || HasJacobian<Problem>)) {
-        return BoxNewton<Problem>(problem);
-    } else if constexpr (is_polyhedral<typename Problem::Set> && !Problem::penalised && !Problem::Space::weighted &&
-                         !distributed && HasJacobian<Problem>) {
-        return PolyhedralNewton<Problem>(problem);
-    } else {
-        return KrylovNewton<Problem>(problem);
-    }
-}
-
-/// The guard takes a few safe steps; then an accelerator sets out from its point, and goes on while it makes
-/// progress. The guard moves to the accelerator's best point only if that is better, and below a bound that tends
-/// to zero. So either the residual tends to zero through such moves, or they end and the guard converges alone.
-///
-/// Sweeps go first where they apply, and otherwise mixing. Newton's method is tried once the first-order steps have
-/// cost three times as much as one of its steps would.
-template <class Problem>
-class AutomaticState {
-    using Scalar = typename Problem::Scalar;
+class RoutedState {
     using Point = typename Problem::Point;
-    using Newton = decltype(make_newton(std::declval<const Problem&>()));
+    using Work = AtLeastDouble<typename Problem::Scalar>;
 
 public:
-    AutomaticState(Problem& problem, const Point& first)
-        : guard_(problem, first),
-          trip_(first),
-          mixing_(problem),
-          equilibration_(problem),
-          sweeps_(make_sweeps(problem)),
-          newton_(make_newton(problem)) {
+    RoutedState(Problem& problem, const Point& first) {
+        if (SecondOrder<Problem>::can_linearise(problem)) {
+            second_order_.emplace(problem, first);
+        }
         restart(problem, first);
     }
 
-    /// Begins again, and keeps the workspace and what has been measured. `first` may be the present point.
-    void restart(Problem& problem, const Point& first) {
-        guard_.point() = first;
-        plan_ = {.newton_first = plan_.name == Newton::name};  // what finished the last problem suits this one
-        if constexpr (Distributed<typename Problem::Space>) {
-            plan_.newton_wanted = problem.space().prefers_newton();
+    void reserve(Problem& problem) {
+        if (second_order_) {
+            second_order_->reserve();
         }
-        find_defined_start(problem);
-        if constexpr (Newton::exact) {
-            if (problem.defined(guard_.point()) && newton_.cost(problem, guard_.point()) == 0) {
-                begin_direct_solve();
+        (first_order_ ? *first_order_ : first_order_.emplace(problem, point())).reserve(problem);
+    }
+
+    /// To be called before the problem takes another bifunction.
+    void prepare_for(const Problem& problem, const auto& f) {
+        if constexpr (requires { f.has_matrix_of(problem.function()); }) {
+            if (f.has_matrix_of(problem.function())) {
+                return;
             }
         }
+        if (second_order_) {
+            second_order_->forget_matrix();
+            step_cost_.reset();
+        }
     }
 
-    [[nodiscard]] Point& point() { return is_away() ? trip_.shown() : guard_.point(); }
-    [[nodiscard]] const Point& point() const { return is_away() ? trip_.shown() : guard_.point(); }
-    [[nodiscard]] double step() const { return guard_.step(); }
-    [[nodiscard]] bool point_is_new() const {
-        return !(newton_.is_working() && (plan_.phase == Phase::direct || plan_.phase == Phase::newton));
+    /// Begins again, and keeps the workspace and what has been measured.
+    void restart(Problem& problem, Point first) {
+        itinerary_ = {};
+        under_way_ = false;
+        name_ = "the start";
+        find_defined_start(problem, first);
+        is_first_order_ = !second_order_ || !problem.defined(first);
+        if (is_first_order_) {
+            itinerary_.skip_to_last();
+            under_way_ = true;
+            restart_first_order(problem, first);
+        } else {
+            second_order_->pose(problem, first);
+        }
     }
-    [[nodiscard]] bool will_solve_directly() const { return plan_.phase == Phase::direct; }
 
-    /// What produced the present point.
-    [[nodiscard]] std::string_view name() const { return plan_.name; }
+    void step(Problem& problem) {
+        while (!under_way_) {
+            under_way_ = begin_next_route(problem);
+        }
+        if (itinerary_.route() == SolveRoute::matrix_free) {
+            first_order_->step(problem);
+            point_is_new_ = true;
+        } else if (itinerary_.route() == SolveRoute::first_order_trial) {
+            under_way_ = step_on_trial(problem);
+        } else {
+            under_way_ = second_order_->step(problem, tolerance_);
+            point_is_new_ = second_order_->point_is_new();
+        }
+        if (point_is_new_) {
+            name_ = is_first_order_ ? first_order_->name() : name_of(itinerary_.route());
+        }
+        if (!under_way_ && second_order_->is_at_rounding()) {
+            itinerary_.skip_to_last();
+        }
+    }
 
-    void advance(Problem& problem) {
-        if (plan_.phase != Phase::direct && point_is_new()) {
-            choose(problem);
-        }
-        ++plan_.work;
-        switch (plan_.phase) {
-            case Phase::guard:
-                guard_.advance(problem);
-                --plan_.guard_steps_left;
-                plan_.name = "extragradient with a line search";
-                return;
-            case Phase::mixing:
-                plan_.going_well = mixing_.advance(problem, guard_, trip_);
-                plan_.name = "Anderson mixing";
-                return;
-            case Phase::sweeps:
-                sweep(problem);
-                return;
-            case Phase::newton:
-                plan_.going_well = newton_.advance(problem, guard_, trip_);
-                plan_.newton_at = plan_.work;
-                plan_.name = Newton::name;
-                return;
-            case Phase::direct:
-                solve_directly(problem);
-                return;
-        }
+    void aim_at(double tolerance) { tolerance_ = tolerance; }
+    [[nodiscard]] Point& point() { return is_first_order_ ? first_order_->point() : second_order_->point(); }
+    [[nodiscard]] const Point& point() const {
+        return is_first_order_ ? first_order_->point() : second_order_->point();
+    }
+    [[nodiscard]] bool point_is_new() const { return point_is_new_; }
+    [[nodiscard]] VectorX<Work> multipliers() const {
+        return is_first_order_ ? VectorX<Work>() : VectorX<Work>(second_order_->multipliers());
+    }
+    [[nodiscard]] double step_size() const { return first_order_ ? first_order_->step_size() : 0; }
+    [[nodiscard]] std::string_view name() const { return name_; }
+    [[nodiscard]] std::int64_t factorisations() const {
+        return second_order_ ? second_order_->factorisations() : 0;
     }
 
 private:
-    enum class Phase { guard, mixing, sweeps, newton, direct };
+    /// Mixing needs a few iterations to gather its history.
+    static constexpr double shortest_trial = 8;
 
-    struct Plan {
-        bool newton_first = false;
-        bool newton_wanted = false;  // by the user; sweeps then only find it a start
-        Phase phase = Phase::guard;
-        std::string_view name = "the start";
-        bool going_well = true;
-        bool swept = false;
-        std::int64_t work = 0;  // in first-order iterations
-        std::int64_t guard_steps_left = 1;
-        std::int64_t pause = 1;
-        std::int64_t moves = 0;
-        std::int64_t newton_at = 0;
-
-        std::int64_t rescale_at = 80;
-        int newton_attempts = 0;
-        int failures = 0;  // excursions in a row that did not halve the record
-        int new_starts = 0;
-        Scalar highest_merit = 0;
-        Scalar record = infinity<Scalar>;
-    };
-
-    static constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
-
-    [[nodiscard]] bool is_away() const { return plan_.phase != Phase::guard && plan_.phase != Phase::direct; }
-
-    void choose(Problem& problem) {
-        if (!plan_.going_well) {
-            come_home();
-        }
-        if (plan_.phase == Phase::newton || plan_.phase == Phase::sweeps) {
-            return;
-        }
-        if (std::exchange(plan_.newton_first, false)) {
-            set_out(problem, Phase::newton);
-        } else if (sweeps_are_due(problem)) {
-            set_out(problem, Phase::sweeps);
-        } else if (plan_.work > 0 && newton_is_due(problem)) {
-            set_out(problem, Phase::newton);
-        } else if (plan_.work >= plan_.rescale_at) {
-            rescale(problem);
-        } else if (plan_.phase == Phase::guard && plan_.guard_steps_left <= 0) {
-            set_out(problem, Phase::mixing);
-        }
+    void restart_first_order(Problem& problem, const Point& first) {
+        first_order_ ? first_order_->restart(problem, first) : void(first_order_.emplace(problem, first));
     }
 
-    /// Once for each solve, unless the problem is so small that Newton's method costs less.
-    bool sweeps_are_due(Problem& problem) {
-        if constexpr (Sweepable<Problem>) {
-            return !std::exchange(plan_.swept, true) && problem.total_dimension() > 40 &&
-                   sweeps_.begin(problem, point());
-        } else {
+    bool begin_next_route(Problem& problem) {
+        const auto cost = [this, &problem] {
+            return *(step_cost_ = step_cost_ ? *step_cost_ : second_order_->step_cost(problem));
+        };
+        itinerary_.advance({SecondOrder<Problem>::affine, !HasJacobian<Problem>, second_order_->has_rows(),
+                            second_order_->is_warm(), Problem::Vector::SizeAtCompileTime != Eigen::Dynamic,
+                            Distributed<typename Problem::Space>, second_order_->levels(problem), cost});
+        const SolveRoute route = itinerary_.route();
+        is_first_order_ = route == SolveRoute::first_order_trial || route == SolveRoute::matrix_free;
+        if (!is_first_order_) {
+            return second_order_->begin(problem, route, itinerary_.attempt());
+        }
+        restart_first_order(problem, second_order_->honest_start(problem));
+        trial_steps_ = 0;
+        trial_merit_ = infinity<double>;
+        return true;
+    }
+
+    /// The trial goes on while it gains a digit in the time of a Newton step. Only its records are tested, so that
+    /// if it runs away, it does not end the solve.
+    bool step_on_trial(Problem& problem) {
+        const double before = first_order_->least_merit();
+        try {
+            first_order_->step(problem, false);
+        } catch (const Breakdown&) {
+            is_first_order_ = point_is_new_ = false;
             return false;
         }
+        const double merit = first_order_->least_merit();
+        point_is_new_ = merit < before;
+        trial_merit_ = std::isinf(trial_merit_) ? merit : trial_merit_;
+        if (10 * merit < trial_merit_) {
+            trial_merit_ = merit;
+            trial_steps_ = 0;
+        }
+        if (static_cast<double>(++trial_steps_) < std::max(shortest_trial, step_cost_.value_or(0))) {
+            return true;
+        }
+        second_order_->offer(problem, point());
+        return false;
     }
 
-    bool newton_is_due(Problem& problem) {
-        const double wait = std::ldexp(1 + (plan_.newton_wanted ? 0 : 3 * newton_.cost(problem, point())),
-                                       std::min(plan_.newton_attempts, 6));
-        return static_cast<double>(plan_.work - plan_.newton_at) > wait;
-    }
-
-    void set_out(Problem& problem, Phase phase) {
-        come_home();
-        if constexpr (Newton::exact) {
-            if (phase == Phase::newton && plan_.newton_attempts == 0) {
-                begin_direct_solve();
-                return;
-            }
-        }
-        guard_.calibrate(problem);
-        trip_.begin(problem, guard_);
-        plan_.phase = phase;
-        if (phase == Phase::newton) {
-            if (plan_.failures >= 4 && plan_.newton_attempts % 4 != 0) {
-                visit_new_start(problem, guard_, trip_, plan_.new_starts++);
-            }
-            newton_.begin(problem, trip_);
-            ++plan_.newton_attempts;
-        } else if (phase == Phase::mixing) {
-            trip_.try_average(problem, guard_);
-            mixing_.begin();
-        }
-    }
-
-    void come_home() {
-        plan_.going_well = true;
-        if (std::exchange(plan_.phase, Phase::guard) == Phase::guard) {
-            return;
-        }
-        const Scalar merit = trip_.best_merit();
-        plan_.highest_merit =
-            plan_.moves < 8 ? std::max(plan_.highest_merit, trip_.first_merit()) : plan_.highest_merit;
-        if (merit < Scalar(0.99) * trip_.first_merit() &&
-            merit * static_cast<Scalar>(plan_.moves) <= 8 * plan_.highest_merit) {
-            guard_.point() = trip_.best();
-            ++plan_.moves;
-        }
-        const bool paid_off = merit < std::min(plan_.record, trip_.first_merit()) / 2;
-        plan_.record = paid_off ? merit : plan_.record;
-        plan_.failures = paid_off ? 0 : plan_.failures + 1;
-        // The guard's average is restarted at each excursion, and on games it needs ever longer runs.
-        plan_.pause =
-            paid_off ? std::max<std::int64_t>(1, plan_.pause / 4) : std::min(2 * plan_.pause, 32 + plan_.work / 16);
-        plan_.guard_steps_left = plan_.pause;
-        guard_.restart_average();
-    }
-
-    void sweep(Problem& problem) {
-        if constexpr (Sweepable<Problem>) {
-            const Scalar before = trip_.best_merit();
-            const double goal = plan_.newton_wanted
-                                    ? static_cast<double>(problem.space().max_norm(problem.bounds().residual(
-                                          trip_.current().x(), trip_.current().field()))) /
-                                          16
-                                    : problem.goal();
-            plan_.work += sweeps_.run(problem, trip_.current(), goal);
-            plan_.going_well =
-                trip_.visit(problem, guard_, sweeps_.x()) && trip_.merit() < before / 4 && !plan_.newton_wanted;
-            plan_.name = "projected Gauss-Seidel sweeps";
-        }
-    }
-
-    void rescale(Problem& problem) {
-        plan_.rescale_at = plan_.work < 2000 ? 5 * plan_.work : never;
-        if constexpr (Problem::coordinatewise) {
-            come_home();
-            guard_.calibrate(problem);
-            equilibration_.apply(problem, guard_);
-        }
-    }
-
-    void begin_direct_solve()
-        requires Newton::exact
-    {
-        plan_.phase = Phase::direct;
-        plan_.newton_attempts = 1;
-        newton_.begin_at(guard_.point());
-    }
-
-    /// The one move of the guard that no merit is asked for: on a polyhedron a merit costs as much as the solve.
-    void solve_directly(Problem& problem) {
-        if constexpr (Newton::exact) {
-            if (!newton_.work(problem)) {
-                newton_.deliver(problem, guard_.point());
-                plan_.phase = Phase::guard;
-                plan_.newton_at = plan_.work;
-                plan_.name = Newton::name;
-            }
-        }
-    }
-
-    /// A start on the edge of C, such as zero output in a market, is often where F has a pole.
-    void find_defined_start(Problem& problem) {
-        if (problem.defined(guard_.point())) {
-            return;
-        }
-        for (const double shift : {1.0, -1.0, 1e-3, -1e-3}) {
-            if (problem.mirror((guard_.point().x().array() + static_cast<Scalar>(shift)).matrix(),
-                               trip_.current()) &&
-                problem.defined(trip_.current())) {
-                guard_.point() = trip_.current();
-                return;
-            }
-        }
-    }
-
-    Guard<Problem> guard_;
-    Excursion<Problem> trip_;
-    Mixing<Problem> mixing_;
-    Maybe<Problem::coordinatewise, Equilibration<Problem>> equilibration_;
-    decltype(make_sweeps(std::declval<const Problem&>())) sweeps_;
-    Newton newton_;
-    Plan plan_;
+    std::optional<SecondOrder<Problem>> second_order_;
+    std::optional<MatrixFreeState<Problem>> first_order_;
+    Itinerary itinerary_;
+    bool under_way_ = false;
+    bool is_first_order_ = false;
+    bool point_is_new_ = true;
+    std::string_view name_;
+    double tolerance_ = 0;
+    std::optional<double> step_cost_;
+    std::int64_t trial_steps_ = 0;
+    double trial_merit_ = 0;
 };
 
 }  // namespace detail
@@ -288,23 +163,24 @@ struct Automatic : detail::MethodDefaults {
     static constexpr int longest_check_gap = 1;
 
     template <class Problem>
-    static detail::AutomaticState<Problem> start(Problem& problem, const typename Problem::Point& first) {
+    using State = std::conditional_t<detail::HasStandardForm<Problem>, detail::RoutedState<Problem>,
+                                     detail::MatrixFreeState<Problem>>;
+
+    template <class Problem>
+    static State<Problem> start(Problem& problem, const typename Problem::Point& first) {
         return {problem, first};
     }
+    static void reserve(auto& problem, auto& state) { state.reserve(problem); }
     static void restart(auto& problem, auto& state, const auto& first) { state.restart(problem, first); }
-    static void step(auto& problem, auto& state, std::int64_t /*k*/) { state.advance(problem); }
+    static void aim_at(auto& state, double tolerance) { state.aim_at(tolerance); }
+    static void step(auto& problem, auto& state, std::int64_t /*k*/) { state.step(problem); }
     static auto& iterate(auto& state) { return state.point(); }
     static auto& candidate(auto& state) { return state.point(); }
     static auto& averaged(auto& state) { return state.point(); }
+    static bool has_new_candidate(const auto& state) { return state.point_is_new(); }
     static double prediction(const auto& /*state*/) { return detail::infinity<double>; }
-    static double step_size(const auto& state) { return state.step(); }
+    static double step_size(const auto& state) { return state.step_size(); }
     static std::string_view name(const auto& state) { return state.name(); }
-
-    /// A start that had to be projected is seldom a solution, and on a polyhedron its residual is dear.
-    static bool worth_checking(const auto& state, bool start_was_moved) {
-        return state.point_is_new() &&
-               !(start_was_moved && state.will_solve_directly() && !state.point().field().isZero(0));
-    }
 };
 
 }  // namespace kyfan

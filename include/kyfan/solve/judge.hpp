@@ -25,6 +25,13 @@ public:
         measured_residual_ = infinity<Scalar>;
     }
 
+    /// Takes the multipliers that a method has found with its point. They only shorten the projections that test
+    /// it.
+    void suggest(In<AtLeastDouble<Scalar>> multipliers) {
+        residual_.suggest(multipliers);
+        scaled_.suggest(multipliers);
+    }
+
     /// ‖x − P_C(x − F(x))‖∞, or the displacement ‖x − Tx‖∞ if that is larger.
     /// One that would pass is checked again with F in higher precision, where the
     /// bifunction offers that, so that rounding cannot fake it.

@@ -42,6 +42,9 @@ public:
         idle_windows_ = 0;
     }
 
+    /// An iteration that has left the candidate as it was says nothing about whether the run has stalled.
+    void skip() { ++window_end_; }
+
     [[nodiscard]] bool due(std::int64_t iteration) const { return iteration >= next_check_; }
     [[nodiscard]] Judge<Problem>& judge() { return judge_; }
     [[nodiscard]] Scalar last_residual() const { return residual_; }

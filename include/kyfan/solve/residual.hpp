@@ -37,8 +37,8 @@ public:
             assign(vector_, projector_.residual(x, force));
         } else {
             if constexpr (has_multipliers) {
-                if (std::exchange(suggestions_, problem.suggestions()) != problem.suggestions()) {
-                    projector_.suggest(problem.suggestion() * step);
+                if (std::exchange(has_suggestion_, false)) {
+                    projector_.suggest(suggestion_ * step);
                 }
             }
             target_ = x - force;
@@ -61,6 +61,14 @@ public:
         return problem.space().checked_max_norm(vector_);
     }
 
+    /// The next projection starts from these multipliers of the rows.
+    void suggest(In<AtLeastDouble<Scalar>> multipliers) {
+        if constexpr (has_multipliers) {
+            suggestion_ = multipliers;
+            has_suggestion_ = multipliers.size() > 0;
+        }
+    }
+
     [[nodiscard]] const Vector& vector() const { return vector_; }
     [[nodiscard]] Projector& projector() { return projector_; }
 
@@ -74,7 +82,8 @@ private:
     PenaltyFor<typename Problem::PenaltyFunction, Geometry> penalty_;
     Vector vector_;
     Maybe<!Problem::coordinatewise, Vector> target_;
-    int suggestions_ = 0;
+    Maybe<has_multipliers, VectorX<AtLeastDouble<Scalar>>> suggestion_;
+    bool has_suggestion_ = false;
 };
 
 }  // namespace kyfan::detail

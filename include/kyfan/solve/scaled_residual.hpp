@@ -56,6 +56,8 @@ public:
                                    in_own_units(space, strictest / 16) / size)};
     }
 
+    void suggest(In<AtLeastDouble<Scalar>> multipliers) { residual_.suggest(multipliers); }
+
     /// The multipliers of the last measurement, which are right whatever the units of F.
     void multipliers(Problem& problem, const Vector& x, const Vector& field, VectorX<Scalar>& out) {
         residual_.measure(problem, x, field / slope_, 1 / slope_);
@@ -69,10 +71,13 @@ private:
         const auto length = probe_length<Scalar>();
         if constexpr (on_box) {
             const auto& box = residual_.projector();
-            const auto settled = (x.array() == box.lower().array() && field.array() > 0) ||
-                                 (x.array() == box.upper().array() && field.array() < 0);
-            probe_ = length * sizes_.cwiseProduct(probe_direction<Scalar>(x.size(), draw));
-            probe_ = settled.select(probe_ / 1024, probe_);  // these will not move, so their pull says little
+            const auto direction = probe_direction<Scalar>(x.size(), draw);
+            for (Index i = 0; i < x.size(); ++i) {
+                // An entry that is held on its bound will not move, so its pull says little.
+                const bool settled =
+                    (x[i] == box.lower()[i] && field[i] > 0) || (x[i] == box.upper()[i] && field[i] < 0);
+                probe_[i] = length * (sizes_[i] * direction[i]) / (settled ? 1024 : 1);
+            }
             move_within(box, x, probe_);
             if (problem.evaluate(probe_, value_)) {
                 responses_ = responses_.cwiseMax((value_ - field).cwiseAbs() / length);
@@ -98,7 +103,9 @@ private:
     Scalar scaled(Problem& problem, const Vector& x, const Vector& field) {
         const auto& space = problem.space();
         if constexpr (on_box) {
-            value_ = (field.array() == 0).select(Scalar(0), field.cwiseQuotient(responses_).cwiseProduct(sizes_));
+            for (Index i = 0; i < x.size(); ++i) {
+                value_[i] = field[i] == 0 ? 0 : field[i] / responses_[i] * sizes_[i];
+            }
         } else {
             // With no slope the step is as long as a projection can be trusted.
             const Scalar force = space.max_norm(field);

@@ -9,6 +9,12 @@
 #include <optional>
 
 namespace kyfan {
+namespace detail {
+
+/// Asks for a solver that nobody sees between its steps, so that it may take memory only as it needs it.
+struct Unobserved {};
+
+}  // namespace detail
 
 /// One solve, to be stepped by hand or run to its end. It is a value: a copy carries on with the same bits.
 template <class F, class Set, RealVector Vector, Method Algorithm = Automatic,
@@ -28,6 +34,13 @@ public:
     template <RealVector Start>
     Solver(const F& f, Set C, const Start& x0, Algorithm method = {}, const Options& options = {},
            const Space& space = {})
+        : Solver(detail::Unobserved{}, f, std::move(C), x0, std::move(method), options, space) {
+        attempt([&] { method_.reserve(problem_, state()); });
+    }
+
+    template <RealVector Start>
+    Solver(detail::Unobserved /*tag*/, const F& f, Set C, const Start& x0, Algorithm method, const Options& options,
+           const Space& space)
         : method_(std::move(method)),
           options_(detail::agreed(options, space)),
           x0_(detail::checked_start<Vector>("x0", f, C, space, x0)),
@@ -35,7 +48,6 @@ public:
           monitor_(problem_),
           first_(problem_.point()) {
         space.together([&] { method_.validate(detail::Theorem(!options.allow_unproven)); });
-        problem_.set_goal(options_.tolerance.value_or(0));
         begin();
     }
 
@@ -46,6 +58,11 @@ public:
     template <detail::VectorLike<Vector> Start>
     void reset(const F& f, const Start& x0) {
         x0_ = detail::checked_start<Vector>("x0", f, problem_.set(), problem_.space(), x0);
+        if constexpr (requires { state().prepare_for(problem_, f); }) {
+            if (state_) {
+                state().prepare_for(problem_, f);
+            }
+        }
         problem_.replace(f);
         monitor_.reset();
         breakdown_.reset();
@@ -79,7 +96,6 @@ public:
     template <Observer<Vector> Watch = detail::NoObserver>
     Result<Vector> run(const Options& options, Watch&& observer = {}) {
         options_ = detail::agreed(options, problem_.space());
-        problem_.set_goal(options_.tolerance.value_or(0));
         return run(observer);
     }
 
@@ -100,22 +116,28 @@ private:
     void begin() {
         attempt([&] {
             problem_.enter(x0_, first_);
-            const auto& space = problem_.space();
-            start_was_moved_ = space.max_norm(first_.x() - x0_) > Scalar(1e-6) * space.max_norm(first_.x());
             x0_ = first_.x();
             if constexpr (requires { method_.restart(problem_, state(), first_); }) {
                 if (state_) {
                     method_.restart(problem_, state(), first_);
-                    return;
+                } else {
+                    state_.emplace(problem_, first_);  // in place, since a state worth keeping is large
                 }
+            } else {
+                state_.emplace(method_.start(problem_, first_));
             }
-            state_.emplace(method_.start(problem_, first_));
         });
     }
 
     void advance() {
         const double step = step_size();
+        method_.aim_at(state(), options_.tolerance.value_or(0));
         method_.step(problem_, state(), iterations_ + 1);
+        if constexpr (detail::Residual<Problem>::has_multipliers && requires { state().multipliers(); }) {
+            if (method_.has_new_candidate(state())) {
+                monitor_.judge().suggest(state().multipliers());
+            }
+        }
         ++iterations_;
         if (options_.keep_average) {
             total_step_ += step;
@@ -167,8 +189,9 @@ private:
                     interruption = Status::stopped;
                 }
             }
-            if (interruption || (monitor_.due(iterations_) &&
-                                 method_.worth_checking(state(), start_was_moved_ && iterations_ == 0))) {
+            if (!interruption && taken > 0 && !method_.has_new_candidate(state())) {
+                monitor_.skip();
+            } else if (interruption || monitor_.due(iterations_)) {
                 const std::optional<Status> ending = monitor_.check(
                     problem_, method_.candidate(state()),
                     {iterations_, Algorithm::longest_check_gap, method_.displacement(problem_, state()),
@@ -250,7 +273,6 @@ private:
     Problem problem_;
     detail::Monitor<Problem> monitor_;
     Point first_;
-    bool start_was_moved_ = false;
     std::optional<State> state_;  // empty if not even the first point could be found
     std::optional<detail::Breakdown> breakdown_;
     std::int64_t iterations_ = 0;

@@ -1,9 +1,11 @@
 #pragma once
 
-#include <kyfan/accelerate/linear_constraints.hpp>
 #include <kyfan/linalg/differences.hpp>
 #include <kyfan/linalg/quadrature.hpp>
 #include <kyfan/sets/any_set.hpp>
+#include <kyfan/sets/box.hpp>
+#include <kyfan/sets/polyhedron.hpp>
+#include <kyfan/sets/product.hpp>
 
 namespace kyfan::detail {
 
@@ -36,35 +38,23 @@ struct PartialFunction {
     }
 };
 
-/// lower ≤ matrix·x ≤ upper.
+/// The rows of a form within a box.
 template <class Scalar>
-struct LinearRows {
-    Eigen::SparseMatrix<Scalar, Eigen::RowMajor> matrix{};
-    VectorX<Scalar> lower{}, upper{};
-
-    /// Adds rows whose first column is the variable `start`.
-    template <class Matrix>
-    void append(const Matrix& rows, Index start, In<Scalar> low, In<Scalar> high) {
-        std::vector<Eigen::Triplet<Scalar, Index>> entries;
-        for_each_entry(matrix, [&](Index i, Index j, Scalar entry) { entries.emplace_back(i, j, entry); });
-        for_each_entry(rows, [&](Index i, Index j, Scalar entry) {
-            if (entry != 0) {
-                entries.emplace_back(matrix.rows() + i, start + j, entry);
-            }
-        });
-        matrix.resize(matrix.rows() + rows.rows(), std::max(matrix.cols(), start + rows.cols()));
-        matrix.setFromTriplets(entries.begin(), entries.end());
-        lower = (VectorX<Scalar>(matrix.rows()) << lower, low).finished();
-        upper = (VectorX<Scalar>(matrix.rows()) << upper, high).finished();
+Polyhedron<Scalar, true> polyhedron_of(const StandardForm<Scalar>& rows, In<Scalar> lower, In<Scalar> upper) {
+    StandardForm<Scalar> all(lower.size());
+    all.add_rows(rows, 0);
+    for (Index j = 0; j < lower.size(); ++j) {
+        all.add_entry(all.add_row(lower[j], upper[j]), j, Scalar(1));
     }
-};
+    return {all.matrix(), all.row_lower(), all.row_upper()};
+}
 
 template <class Scalar>
 struct PlayerData {
     using Vector = VectorX<Scalar>;
 
     AnySet<Scalar> set;
-    std::shared_ptr<const LinearConstraints<Scalar>> rows;  ///< Of a polyhedral set.
+    std::shared_ptr<const StandardForm<Scalar>> form;  ///< Of a polyhedral set.
     PartialFunction<Scalar> cost;
     Index start;
 
@@ -98,14 +88,14 @@ struct PlayerData {
 template <class Scalar>
 struct GameData {
     std::vector<PlayerData<Scalar>> players{};
-    LinearRows<Scalar> linear{};                    ///< Shared.
+    StandardForm<Scalar> linear{};                  ///< Shared.
     std::vector<PartialFunction<Scalar>> curved{};  ///< Shared: each value is at most 0.
 
     [[nodiscard]] Index dimension() const {
         return players.empty() ? 0 : players.back().start + players.back().set.dimension();
     }
     [[nodiscard]] bool has_polyhedral_sets() const {
-        return std::ranges::all_of(players, [](const auto& player) { return player.rows != nullptr; });
+        return std::ranges::all_of(players, [](const auto& player) { return player.form != nullptr; });
     }
 
     [[nodiscard]] Product<std::vector<AnySet<Scalar>>> own_sets() const {
@@ -116,14 +106,12 @@ struct GameData {
         return Product(sets);
     }
 
-    /// The shared rows, and below them those of the polyhedral sets.
-    [[nodiscard]] LinearRows<Scalar> all_rows() const {
-        LinearRows<Scalar> all = linear;
-        all.matrix.conservativeResize(all.matrix.rows(), dimension());
+    /// The rows of the polyhedral sets.
+    [[nodiscard]] StandardForm<Scalar> own_rows() const {
+        StandardForm<Scalar> all(dimension());
         for (const auto& player : players) {
-            if (const Index count = player.rows ? player.rows->rows.rows() : 0; count > 0) {
-                all.append(player.rows->rows, player.start, player.rows->lower.tail(count),
-                           player.rows->upper.tail(count));
+            if (player.form) {
+                all.add_rows(*player.form, player.start);
             }
         }
         return all;
@@ -131,12 +119,10 @@ struct GameData {
 
     /// All linear constraints together. It holds the feasible set, and equals it if there are no others.
     [[nodiscard]] Polyhedron<Scalar, true> polyhedron() const {
-        LinearRows<Scalar> all = all_rows();
         const Bounds<Scalar> bounds(own_sets());
-        Eigen::SparseMatrix<Scalar> identity(dimension(), dimension());
-        identity.setIdentity();
-        all.append(identity, 0, bounds.lower(), bounds.upper());
-        return {all.matrix, all.lower, all.upper};
+        StandardForm<Scalar> all = own_rows();
+        all.add_rows(linear, 0);
+        return polyhedron_of<Scalar>(all, bounds.lower(), bounds.upper());
     }
 };
 

@@ -9,21 +9,25 @@ namespace kyfan::detail {
 ///
 ///     F = (∇cost(x) + Σ y_k ∇c_k(x), −c(x)).
 ///
-/// It is monotone if the game is. Where all sets are polyhedral their rows join c, which leaves only bounds, and
-/// with them the strongest parts of the plain solve.
+/// It is monotone if the game is. Where all sets are polyhedral, the plain solve gets them whole, rows and all. For
+/// a named method their rows join c, which leaves only bounds to project on.
 template <class Scalar>
 class NashConditions : public FieldBifunction<NashConditions<Scalar>, VectorX<Scalar>> {
 public:
     using Vector = VectorX<Scalar>;
 
-    explicit NashConditions(const GameData<Scalar>& game)
-        : game_(&game),
-          bounds_(game.own_sets()),
-          rows_(game.has_polyhedral_sets() ? game.all_rows() : game.linear) {
-        rows_.matrix.conservativeResize(rows_.matrix.rows(), game.dimension());
-        for (Index row = 0; row < rows_.matrix.rows(); ++row) {
-            const Scalar lower = rows_.lower[row];
-            const Scalar upper = rows_.upper[row];
+    template <class Algorithm>
+    NashConditions(const GameData<Scalar>& game, const Algorithm& /*method*/)
+        : game_(&game), bounds_(game.own_sets()) {
+        StandardForm<Scalar> priced(game.dimension());
+        priced.add_rows(game.linear, 0);
+        if (game.has_polyhedral_sets() && !std::same_as<Algorithm, Automatic>) {
+            priced.add_rows(game.own_rows(), 0);
+        }
+        rows_ = priced.matrix();
+        for (Index row = 0; row < priced.rows(); ++row) {
+            const Scalar lower = priced.row_lower()[row];
+            const Scalar upper = priced.row_upper()[row];
             if (std::isfinite(upper)) {
                 limits_.push_back({row, upper, 1, lower == upper});
             }
@@ -37,17 +41,17 @@ public:
     void field(const Vector& z, Vector& out) const {
         const Vector x = z.head(game_->dimension());
         const Vector prices = all_prices(z);
-        const Vector levels = rows_.matrix * x;
+        const Vector levels = rows_ * x;
         out.resize(z.size());
-        auto force = out.head(x.size());
+        auto slopes = out.head(x.size());
         auto slack = out.tail(units_.size());
-        force = gradients(x) + rows_.matrix.transpose() * prices.head(levels.size());
+        slopes = gradients(x) + rows_.transpose() * prices.head(levels.size());
         Index k = 0;
         for (const Limit& limit : limits_) {
             slack[k++] = limit.sign * (limit.bound - levels[limit.row]);
         }
         for (Index row = levels.size(); const auto& constraint : game_->curved) {
-            force += prices[row++] * constraint.gradient(x, 0, bounds_.lower(), bounds_.upper());
+            slopes += prices[row++] * constraint.gradient(x, 0, bounds_.lower(), bounds_.upper());
             slack[k++] = -constraint.value(x);
         }
         slack.array() *= units_.array();
@@ -79,8 +83,8 @@ public:
         const Vector prices = all_prices(z);
         result.iterations = iterations;
         result.x = z.head(x0.size());
-        result.multipliers.resize(game_->linear.matrix.rows() + std::ssize(game_->curved));
-        result.multipliers << prices.head(game_->linear.matrix.rows()), prices.tail(std::ssize(game_->curved));
+        result.multipliers.resize(game_->linear.rows() + std::ssize(game_->curved));
+        result.multipliers << prices.head(game_->linear.rows()), prices.tail(std::ssize(game_->curved));
         return result;
     }
 
@@ -104,7 +108,7 @@ private:
     /// One for each row, then one for each curved constraint.
     [[nodiscard]] Vector all_prices(const Vector& z) const {
         const Vector y = z.tail(units_.size()).cwiseProduct(units_);
-        Vector prices = Vector::Zero(rows_.matrix.rows() + std::ssize(game_->curved));
+        Vector prices = Vector::Zero(rows_.rows() + std::ssize(game_->curved));
         for (Index k = 0; const Limit& limit : limits_) {
             prices[limit.row] += limit.sign * y[k++];
         }
@@ -127,7 +131,7 @@ private:
         Vector units = units_;
         Index k = 0;
         for (const Limit& limit : limits_) {
-            units[k++] = slope / rows_.matrix.row(limit.row).norm();
+            units[k++] = slope / rows_.row(limit.row).norm();
         }
         for (const auto& constraint : game_->curved) {
             units[k++] = slope / std::max(constraint.gradient(x, 0, bounds_.lower(), bounds_.upper()).norm(),
@@ -156,6 +160,11 @@ private:
                 (centre.array() - reach).min(bounds_.upper().array()).max(bounds_.lower().array());
             upper.head(centre.size()) =
                 (centre.array() + reach).max(bounds_.lower().array()).min(bounds_.upper().array());
+            if constexpr (std::same_as<Algorithm, Automatic>) {
+                if (const StandardForm<Scalar> rows = game_->own_rows(); rows.rows() > 0) {
+                    return solve(*this, polyhedron_of<Scalar>(rows, lower, upper), z, method, options, observer);
+                }
+            }
             return solve(*this, Box(lower, upper), z, method, options, observer);
         }
         const Product sets(game_->own_sets(), Box(lower.tail(units_.size()), upper.tail(units_.size())));
@@ -164,7 +173,7 @@ private:
 
     const GameData<Scalar>* game_;
     Bounds<Scalar> bounds_;
-    LinearRows<Scalar> rows_;
+    Eigen::SparseMatrix<Scalar, Eigen::RowMajor> rows_;  // those in c
     std::vector<Limit> limits_;
     Vector units_;  // a price is its variable times this
 };

@@ -14,9 +14,13 @@ public:
         : player_(player), x_(x), size_(std::max(Scalar(1), player.of(x).template lpNorm<Eigen::Infinity>())) {
         const GameData<Scalar> alone = game_against_fixed_rivals(game);
         NoObserver nobody;
-        const Result<Vector> best = NashConditions<Scalar>(alone).solve_from(
-            player.of(x), Automatic{}, {.max_iterations = 5000}, nobody, 1024 * size_);
-        if (best.converged() || best.status == Status::precision_limit) {
+        const Result<Vector> best =
+            NashConditions<Scalar>(alone, Automatic{})
+                .solve_from(player.of(x), Automatic{}, {.max_iterations = 5000}, nobody, 1024 * size_);
+        // To a player who is indifferent, the noise of a differenced gradient is all the slope that there is.
+        const Scalar noise =
+            std::sqrt(epsilon<Scalar>) * std::min(size_, player.gradient(x).template lpNorm<Eigen::Infinity>());
+        if (best.converged() || best.status == Status::precision_limit || best.residual <= noise) {
             gain_ = std::max(Scalar(0), -player.cost_change(x, best.x));
         }
         look_around(alone);
@@ -31,14 +35,15 @@ private:
     [[nodiscard]] GameData<Scalar> game_against_fixed_rivals(const GameData<Scalar>& game) const {
         GameData<Scalar> alone;
         const auto gradient = [this](const Vector& own) { return player_.gradient(player_.with(x_, own)); };
-        alone.players.push_back({player_.set, player_.rows, {nullptr, gradient}, 0});
-        if (const auto& shared = game.linear; shared.matrix.rows() > 0) {
-            const Eigen::SparseMatrix<Scalar> own =
-                shared.matrix.middleCols(player_.start, player_.set.dimension());
-            const Vector level = shared.matrix * x_;
+        alone.players.push_back({player_.set, player_.form, {nullptr, gradient}, 0});
+        if (const auto& shared = game.linear; shared.rows() > 0) {
+            const Eigen::SparseMatrix<Scalar> all = shared.matrix();
+            const Eigen::SparseMatrix<Scalar> own = all.middleCols(player_.start, player_.set.dimension());
+            const Vector level = all * x_;
             const Vector own_level = own * player_.of(x_);
-            alone.linear.append(own, 0, own_level + (shared.lower - level).cwiseMin(0),
-                                own_level + (shared.upper - level).cwiseMax(0));
+            alone.linear = StandardForm<Scalar>(own.cols());
+            alone.linear.add_rows(own, 0, own_level + (shared.row_lower() - level).cwiseMin(0),
+                                  own_level + (shared.row_upper() - level).cwiseMax(0));
         }
         for (const auto& constraint : game.curved) {
             const Scalar excess = std::max(Scalar(0), constraint.value(x_));
@@ -77,9 +82,11 @@ private:
     }
 
     static bool is_allowed(const GameData<Scalar>& alone, const Vector& strategy) {
-        if (alone.linear.matrix.rows() > 0) {
-            const Vector level = alone.linear.matrix * strategy;
-            if ((level.array() < alone.linear.lower.array() || level.array() > alone.linear.upper.array()).any()) {
+        if (alone.linear.rows() > 0) {
+            const Vector level = alone.linear.matrix() * strategy;
+            if ((level.array() < alone.linear.row_lower().array() ||
+                 level.array() > alone.linear.row_upper().array())
+                    .any()) {
                 return false;
             }
         }

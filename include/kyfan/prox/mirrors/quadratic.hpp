@@ -141,7 +141,7 @@ private:
     Scalar radius_;
     Scalar multiplier_ = 0;
     Subset all_;
-    std::conditional_t<IsSparse, SparseSubmatrixSolver<Scalar, Factorisation::cholesky>, Spectrum> solver_;
+    std::conditional_t<IsSparse, SparseSubmatrixSolver<Scalar>, Spectrum> solver_;
 };
 
 /// A dense GQK on a polyhedron. With A = LLᵀ, it is the Euclidean projection in the variables Lᵀy.

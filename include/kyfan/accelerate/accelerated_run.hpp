@@ -7,12 +7,12 @@ namespace kyfan::detail {
 /// A run of accelerated steps that sets out from the guard's point and leaves that point alone. Its merit is
 /// the length of the guard's forward step, per unit of step size.
 template <class Problem>
-class Excursion {
+class AcceleratedRun {
     using Scalar = typename Problem::Scalar;
     using Point = typename Problem::Point;
 
 public:
-    explicit Excursion(const Point& first) : current_(first), image_(first), best_(first) {}
+    explicit AcceleratedRun(const Point& first) : current_(first), image_(first), best_(first) {}
 
     void begin(Problem& problem, const Guard<Problem>& guard) {
         current_ = guard.point();

@@ -1,65 +1,11 @@
 #pragma once
 
-#include <kyfan/linalg/submatrix.hpp>
+#include <functional>
 #include <kyfan/petsc/matrix.hpp>
-
-// The linear solves of the plain solve's Newton steps, by `KSP` under the user's options.
 
 namespace kyfan::detail::petsc {
 
-/// For the active-set method on a box, in the part of `SparseSubmatrixSolver`.
-class SubmatrixKsp {
-public:
-    explicit SubmatrixKsp(Index /*capacity*/ = 0) {}
-
-    bool factor(const Matrix& matrix, const Subset& subset, const Eigen::VectorXd& shifts) {
-        MPI_Comm comm = comm_of(matrix.get());
-        ksp_ = {};  // first, so that two preconditioners never fill the memory at once
-        right_ = shell_vector(comm, subset.size());
-        solution_ = shell_vector(comm, subset.size());
-        PetscInt total = 0;
-        call(VecGetSize, right_.get(), &total);
-        if (total == 0) {
-            return true;
-        }
-        PetscInt first = 0;
-        call(MatGetOwnershipRange, matrix.get(), &first, nullptr);
-        const VectorX<PetscInt> numbers = VectorX<PetscInt>::NullaryExpr(
-            subset.size(), [&](Index k) { return first + static_cast<PetscInt>(subset[k]); });
-        const auto rows = Handle<IS>::made_by(ISCreateGeneral, comm, static_cast<PetscInt>(numbers.size()),
-                                              numbers.data(), PETSC_COPY_VALUES);
-        const auto block =
-            Handle<Mat>::made_by(MatCreateSubMatrix, matrix.get(), rows.get(), rows.get(), MAT_INITIAL_MATRIX);
-        packed_.resize(subset.size());
-        subset.gather(shifts, packed_);
-        call(MatSetOption, block.get(), MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE);
-        call(MatDiagonalSet, block.get(), Placed(right_, packed_.data()).get(), ADD_VALUES);
-
-        ksp_ = Handle<KSP>::made_by(KSPCreate, comm);
-        call(KSPSetOperators, ksp_.get(), block.get(), block.get());
-        call(KSPSetTolerances, ksp_.get(), 1e-5, 0.0, 1e10, 1000);
-        call(KSPSetFromOptions, ksp_.get());
-        return true;
-    }
-
-    /// A solve that has not converged still gives a direction, which the caller judges.
-    void solve(const Subset& subset, Out<double> x) {
-        if (ksp_.get() != nullptr) {
-            Eigen::VectorXd solution = Eigen::VectorXd::Zero(subset.size());
-            subset.gather(x, packed_);
-            call(KSPSolve, ksp_.get(), Placed(right_, packed_.data()).get(),
-                 Placed(solution_, solution.data()).get());
-            subset.scatter(solution, x);
-        }
-    }
-
-private:
-    Handle<KSP> ksp_;
-    Handle<Vec> right_, solution_;
-    Eigen::VectorXd packed_;
-};
-
-/// For Newton–Krylov on any set, in the part of `Gmres`.
+/// The linear solves of Newton–Krylov, by `KSP` under the user's options. It plays the part of `Gmres`.
 class ShellKrylov {
 public:
     void reserve(Index /*size*/, Index depth) { depth_ = depth; }

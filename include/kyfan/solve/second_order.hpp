@@ -1,0 +1,201 @@
+#pragma once
+
+#include <kyfan/newton/core.hpp>
+#include <kyfan/solve/jacobian.hpp>
+
+namespace kyfan::detail {
+
+/// A problem that the Newton core can take. Off a box, a weighted norm would change what the multipliers mean.
+template <class Problem>
+concept HasStandardForm =
+    Polyhedral<typename Problem::Set> && !Problem::penalised &&
+    (Problem::coordinatewise || !Problem::Space::weighted) &&
+    (!Distributed<typename Problem::Space> || (Problem::coordinatewise && HasJacobian<Problem>));
+
+/// Joins a `Problem` to the Newton core: it writes C in standard form, owns the linear system that suits the
+/// Jacobian, and turns the core's iterates into points of C.
+template <class Problem>
+class SecondOrder {
+    using Scalar = typename Problem::Scalar;
+    using Point = typename Problem::Point;
+    using Function = typename Problem::Function;
+    using Work = AtLeastDouble<Scalar>;
+    using Matrix = std::remove_cvref_t<decltype(jacobian_at(std::declval<const Function&>(),
+                                                            std::declval<const typename Problem::Vector&>()))>;
+    static constexpr bool differenced = !HasJacobian<Problem>;
+    using System = typename SystemFor<Matrix, Work>::Type;
+
+public:
+    static constexpr bool affine = HasConstantJacobian<Function>;
+
+    static bool can_linearise(const Problem& problem) {
+        return !differenced || problem.dimension() <= DifferenceJacobian<Work>::largest;
+    }
+
+    SecondOrder(const Problem& problem, const Point& first)
+        : form_(standard_form<Work>(problem.set())), system_(make_system(problem)), point_(first), spare_(first) {}
+
+    void reserve() {
+        if constexpr (std::same_as<System, DenseSystem<Work>>) {
+            if (form_.variables() <= largest_preallocated) {
+                system_.own(form_.variables());
+                system_.reserve(form_);
+                core_.reserve(form_);
+                has_matrix_ = false;
+                if constexpr (differenced) {
+                    differences_.reserve(form_.variables());
+                }
+            }
+        }
+    }
+
+    /// To be called when the matrix of an affine F may have changed.
+    void forget_matrix() { has_matrix_ = false; }
+
+    /// Starts a solve at a point where F is known. If that is the last answer, so are the multipliers.
+    void pose(Problem& problem, const Point& first) {
+        warm_ = has_rows() && has_multipliers_ && first.x() == point_.x();
+        point_ = first;
+        View view(*this, problem);
+        core_.pose(view.conditions(0), first.x().template cast<Work>(), first.field().template cast<Work>(), warm_);
+        has_multipliers_ = false;
+    }
+
+    /// Hands the core a point that was found by other means.
+    void offer(Problem& problem, const Point& point) {
+        View view(*this, problem);
+        core_.offer(view.conditions(0), point.x().template cast<Work>(), point.field().template cast<Work>());
+    }
+
+    bool begin(Problem& problem, SolveRoute route, int attempt) {
+        View view(*this, problem);
+        return core_.begin(view.conditions(0), route, attempt);
+    }
+
+    /// One iteration of the present route. False when that has ended.
+    bool step(Problem& problem, double tolerance) {
+        View view(*this, problem);
+        const Conditions<Work> c = view.conditions(tolerance);
+        const bool goes_on = core_.step(c);
+        is_new_ = core_.has_candidate() && show(problem, c, core_.best());
+        return goes_on;
+    }
+
+    /// Moves to the best point that can be trusted as a start.
+    Point& honest_start(Problem& problem) {
+        View view(*this, problem);
+        show(problem, view.conditions(0), core_.start());
+        has_multipliers_ = false;
+        return point_;
+    }
+
+    [[nodiscard]] Point& point() { return point_; }
+    [[nodiscard]] const Point& point() const { return point_; }
+    [[nodiscard]] bool point_is_new() const { return is_new_; }
+    /// Those of the rows of the standard form, at a new point.
+    [[nodiscard]] auto multipliers() const { return core_.best().z.tail(has_multipliers_ ? form_.rows() : 0); }
+
+    [[nodiscard]] bool has_rows() const { return form_.rows() > 0; }
+    [[nodiscard]] Index levels(const Problem& problem) const { return problem.total_dimension() + form_.rows(); }
+    [[nodiscard]] bool is_warm() const { return warm_; }
+    [[nodiscard]] bool is_at_rounding() const { return core_.is_at_rounding(); }
+    [[nodiscard]] std::int64_t factorisations() const { return system_.factorisations(); }
+
+    /// The time of one Newton step, counted in first-order iterations.
+    double step_cost(Problem& problem) {
+        View view(*this, problem);
+        const auto& start = core_.start();
+        if (std::same_as<System, SparseSystem<Work>> &&
+            !view.linearise(start.z.head(form_.variables()), start.field, start.field)) {
+            return 0;  // the methods will find a point with a finite Jacobian
+        }
+        return system_.factor_cost(form_) + (differenced ? static_cast<double>(form_.variables()) : 0);
+    }
+
+private:
+    /// F for the core, for the time of one call.
+    class View final : public Field<Work> {
+    public:
+        View(SecondOrder& owner, Problem& problem) : owner_(&owner), problem_(&problem) {}
+
+        Conditions<Work> conditions(double tolerance) {
+            return {owner_->form_, *this, owner_->system_, affine, precision(), static_cast<Work>(tolerance)};
+        }
+
+        bool evaluate(In<Work> x, Out<Work> out) override {
+            if (!problem_->defined(at(x))) {
+                return false;
+            }
+            assign(out, owner_->spare_.field().template cast<Work>());
+            return true;
+        }
+
+        bool linearise(In<Work> x, In<Work> value, In<Work> units) override {
+            auto& system = owner_->system_;
+            if constexpr (differenced) {
+                return owner_->differences_.fill(*this, owner_->form_, precision(), x, value, units,
+                                                 system.own(x.size()));
+            } else if constexpr (affine) {
+                if (!std::exchange(owner_->has_matrix_, true)) {
+                    hand_over(problem_->function().jacobian(), system);
+                }
+                return true;
+            } else {
+                Matrix matrix = jacobian_at(problem_->function(), at(x).x());
+                if constexpr (!Distributed<Matrix>) {  // there a NaN shows in the step
+                    require_square("the Jacobian", matrix, "the size of x", x.size());
+                    if (!std::isfinite(matrix.sum())) {
+                        return false;
+                    }
+                }
+                hand_over(std::move(matrix), system);
+                return true;
+            }
+        }
+
+    private:
+        static Work precision() { return Problem::gradient_noise(); }
+
+        Point& at(In<Work> x) {
+            owner_->spare_.move([&](auto& y, auto& /*image*/) { assign(y, x.template cast<Scalar>()); });
+            return owner_->spare_;
+        }
+
+        SecondOrder* owner_;
+        Problem* problem_;
+    };
+
+    static System make_system(const Problem& problem) {
+        if constexpr (Distributed<Matrix>) {
+            return System(problem.space());
+        } else {
+            return {};
+        }
+    }
+
+    /// False if F is not finite at the nearest point of C.
+    bool show(Problem& problem, const Conditions<Work>& c, const Iterate<Work>& iterate) {
+        const auto x = iterate.z.head(form_.variables()).template cast<Scalar>();
+        if (!has_rows() || core_.meets_rows(c, iterate)) {
+            point_.place(x, iterate.field.template cast<Scalar>());
+        } else if (problem.mirror(x, spare_) && problem.defined(spare_)) {
+            std::swap(point_, spare_);
+        } else {
+            return false;
+        }
+        has_multipliers_ = true;
+        return true;
+    }
+
+    StandardForm<Work> form_;
+    System system_;
+    [[no_unique_address]] Maybe<differenced, DifferenceJacobian<Work>> differences_;
+    NewtonCore<Work> core_;
+    Point point_, spare_;
+    bool has_matrix_ = false;  // the system holds that of an affine F
+    bool has_multipliers_ = false;
+    bool warm_ = false;
+    bool is_new_ = false;
+};
+
+}  // namespace kyfan::detail
