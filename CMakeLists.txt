@@ -1,10 +1,11 @@
 cmake_minimum_required(VERSION 3.21)
-project(kyfan VERSION 1.0.0 DESCRIPTION "Equilibrium problems on Eigen" LANGUAGES CXX)
+project(kyfan VERSION 1.1.0 DESCRIPTION "Equilibrium problems on Eigen" LANGUAGES CXX)
 
 option(KYFAN_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(KYFAN_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
 option(KYFAN_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(KYFAN_WITH_PETSC "Define kyfan::petsc, and build the programs that need it" OFF)
+option(KYFAN_WITH_AMPL "Build the ampl program, which needs the AMPL Solver Library" OFF)
 option(KYFAN_INSTALL "Generate the install rules" ${PROJECT_IS_TOP_LEVEL})
 
 include(GNUInstallDirs)
@@ -18,6 +19,9 @@ target_include_directories(kyfan INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(kyfan INTERFACE Eigen3::Eigen)
+
+include(cmake/kyfanCompiled.cmake)
+kyfan_add_compiled(${PROJECT_SOURCE_DIR}/cmake/compiled.cpp)
 
 if(KYFAN_WITH_PETSC)
   include(cmake/kyfanPetsc.cmake)

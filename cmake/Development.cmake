@@ -8,15 +8,31 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 
 find_package(OpenMP QUIET COMPONENTS CXX)
 
-add_library(kyfan_development INTERFACE)
-target_link_libraries(kyfan_development INTERFACE kyfan::kyfan)
+add_library(kyfan_flags INTERFACE)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  target_compile_options(kyfan_development INTERFACE -Wall -Wextra -Wpedantic -Wconversion
+  target_compile_options(kyfan_flags INTERFACE -Wall -Wextra -Wpedantic -Wconversion
     $<$<BOOL:${KYFAN_WARNINGS_AS_ERRORS}>:-Werror>)
+endif()
+
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # GCC otherwise spends a sixth of its time on collecting garbage in its first two gigabytes.
+  target_compile_options(kyfan_flags INTERFACE --param=ggc-min-heapsize=2000000)
+endif()
+
+# Our programs link this. The few that need other flags than the compiled core link kyfan::kyfan instead.
+add_library(kyfan_development INTERFACE)
+target_link_libraries(kyfan_development INTERFACE kyfan::compiled kyfan_flags)
+target_link_libraries(kyfan_compiled PRIVATE kyfan_flags)
+set_target_properties(kyfan_compiled PROPERTIES CXX_STANDARD 20 CXX_EXTENSIONS OFF)
+# The tests spend most of their running time in the core, so it is worth optimising although they are not.
+target_compile_options(kyfan_compiled PRIVATE $<$<CONFIG:Checked>:-O1>)
+if(KYFAN_EXAMPLES_USE_THREADS AND OpenMP_FOUND)
+  target_link_libraries(kyfan_compiled PUBLIC OpenMP::OpenMP_CXX)
 endif()
 
 find_program(KYFAN_CCACHE ccache)
 if(KYFAN_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
   # The base folder lets checkouts in other folders share the cache.
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${KYFAN_CCACHE})
+  set_target_properties(kyfan_compiled PROPERTIES CXX_COMPILER_LAUNCHER "${CMAKE_CXX_COMPILER_LAUNCHER}")
 endif()

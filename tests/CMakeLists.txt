@@ -4,8 +4,8 @@ kyfan_need_catch2()
 find_package(Threads REQUIRED)
 
 add_library(kyfan_test_support STATIC support/main.cpp support/session.cpp support/data.cpp)
-target_include_directories(kyfan_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(kyfan_test_support PUBLIC kyfan_development Catch2::Catch2 Threads::Threads)
+target_include_directories(kyfan_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/bench)
+target_link_libraries(kyfan_test_support PUBLIC kyfan::kyfan kyfan_flags Catch2::Catch2 Threads::Threads)
 set_source_files_properties(support/data.cpp PROPERTIES COMPILE_DEFINITIONS KYFAN_DATA_DIR="${KYFAN_DATA_DIR}")
 
 function(kyfan_add_tests name)
@@ -17,7 +17,7 @@ endfunction()
 # The folders mirror include/kyfan. Those that use the same templates are compiled together, and linking the groups
 # into one program also shows that the headers link.
 set(unit_sources)
-foreach(group "solve;accelerate" "methods;rules;bifunctions" "prox;sets;bregman" "models;io;core;linalg")
+foreach(group "solve;newton" "methods;rules;bifunctions" "prox;sets;bregman" "models;io;core;linalg")
   list(GET group 0 group_name)
   list(TRANSFORM group APPEND "/*_test.cpp" OUTPUT_VARIABLE patterns)
   file(GLOB sources CONFIGURE_DEPENDS ${patterns})
@@ -25,8 +25,10 @@ foreach(group "solve;accelerate" "methods;rules;bifunctions" "prox;sets;bregman"
   list(APPEND unit_sources ${sources})
 endforeach()
 kyfan_add_tests(unit_tests ${unit_sources})
+target_link_libraries(unit_tests PRIVATE kyfan_development)
 set_target_properties(unit_tests PROPERTIES UNITY_BUILD ${KYFAN_UNITY_BUILD} UNITY_BUILD_MODE GROUP)
 
+# These two change the flags of Eigen, so they use the headers alone.
 kyfan_add_tests(thread_tests solve/threads.cpp)
 if(OpenMP_FOUND)
   target_sources(thread_tests PRIVATE solve/openmp.cpp)

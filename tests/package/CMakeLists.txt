@@ -1,5 +1,5 @@
 # Projects outside the checkout build and run the README's program.
-set(routes find_package FetchContent)
+set(routes find_package FetchContent compiled)
 if(KYFAN_WITH_PETSC)
   list(APPEND routes component)
 endif()

@@ -1,5 +1,5 @@
 add_executable(petsc_tests main.cpp methods.cpp solve.cpp faults.cpp)
-target_link_libraries(petsc_tests PRIVATE kyfan_test_support kyfan::petsc)
+target_link_libraries(petsc_tests PRIVATE kyfan_test_support kyfan_development kyfan::petsc)
 set_target_properties(petsc_tests PROPERTIES UNITY_BUILD ${KYFAN_UNITY_BUILD})
 
 foreach(ranks 1 2 3)

@@ -1,0 +1,12 @@
+# Defines kyfan::compiled. The library is built in the project that links it, and only then, so that it gets that
+# project's compiler and flags: Eigen's vectors are not compatible across settings of -march.
+function(kyfan_add_compiled source)
+  if(TARGET kyfan_compiled)
+    return()
+  endif()
+  add_library(kyfan_compiled STATIC EXCLUDE_FROM_ALL ${source})
+  add_library(kyfan::compiled ALIAS kyfan_compiled)
+  target_link_libraries(kyfan_compiled PUBLIC kyfan::kyfan)
+  target_compile_definitions(kyfan_compiled INTERFACE KYFAN_COMPILED)
+  set_target_properties(kyfan_compiled PROPERTIES POSITION_INDEPENDENT_CODE ON)
+endfunction()
