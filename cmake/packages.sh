@@ -45,15 +45,17 @@ build_target() {
     cmake --build "$root/build/$1" --target "$2" --parallel "$jobs" >&2 </dev/null
 }
 
-# need_petsc PRESET gets PETSc and switches it on in that build.
-need_petsc() {
-    ! grep -qs '^KYFAN_WITH_PETSC:BOOL=ON' "$root/build/$1/CMakeCache.txt" || return 0
-    install_packages libpetsc-real-dev pkg-config || echo "kyfan: CMake will look for PETSc" >&2
-    if ! cmake -S "$root" --preset "$1" -DKYFAN_WITH_PETSC=ON >&2; then
-        cmake -S "$root" --preset "$1" -DKYFAN_WITH_PETSC=OFF >/dev/null  # so that the other programs still build
+# switch_on PRESET OPTION PACKAGES... gets an optional library, and switches it on in that build.
+switch_on() {
+    ! grep -qs "^$2:BOOL=ON" "$root/build/$1/CMakeCache.txt" || return 0
+    install_packages "${@:3}" || echo "kyfan: CMake will look for what $2 needs" >&2
+    if ! cmake -S "$root" --preset "$1" "-D$2=ON" >&2; then
+        cmake -S "$root" --preset "$1" "-D$2=OFF" >/dev/null  # so that the other programs still build
         exit 2
     fi
 }
+need_petsc() { switch_on "$1" KYFAN_WITH_PETSC libpetsc-real-dev pkg-config; }
+need_ampl() { switch_on "$1" KYFAN_WITH_AMPL libamplsolver-dev; }
 
 # Runs a command under a lock, since mpiexec starts a script once for each rank.
 one_at_a_time() {

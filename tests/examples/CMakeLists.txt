@@ -62,6 +62,26 @@ kyfan_test_example("electricity" 0 "60 MW at 16\n.*60 MW at 26\n.*120 MW at 36\n
 kyfan_test_example("the obstacle" 0 "greatest height: 0.125\non the floor: 6 of 9" obstacle --grid 3 --picture ${out}/obstacle.png)
 kyfan_test_example("a common solution" 0 "status: converged.*x: 0.75 0.25\n" common_solution)
 
+if(KYFAN_WITH_AMPL)
+  function(kyfan_test_ampl title status pattern model)
+    add_test(NAME "example: ampl ${title}" WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/files COMMAND ${CMAKE_COMMAND}
+      -DSTATUS=${status} "-DPATTERN=${pattern}" -DPROGRAM=$<TARGET_FILE:ampl> -DMODEL=${model} "-DARGUMENTS=${ARGN}"
+      "-DFOLDER=${out}/${title}" -P ${CMAKE_CURRENT_SOURCE_DIR}/ampl.cmake)
+  endfunction()
+  set(two "(2|2.0000000000[0-9]*|1.9999999999[0-9]*)")
+  set(four "(4|4.0000000000[0-9]*|3.9999999999[0-9]*)")
+  kyfan_test_ampl("on a linear model" 0 "converged.*\n${two}\n0\nobjno 0 0\n" linear -AMPL tolerance=1e-12)
+  kyfan_test_ampl("with an equation that has no partner" 0 "\n${two}\n${four}\nobjno 0 0\n" market tolerance=1e-12)
+  kyfan_test_ampl("with no solution" 1 "objno 0 [345]00\n" unsolvable)
+  kyfan_test_ampl("out of time for a modelling system" 0 "time_limit.*objno 0 400\n" market -AMPL time_limit=0)
+  kyfan_test_example("ampl on a model that is not square" 2 "2 variables and 1 rows" ampl not_square)
+  kyfan_test_example("ampl with a missing file" 2 "absent.nl: cannot open" ampl absent)
+  kyfan_test_example("ampl with a bad tolerance" 2 "tolerance=-1: .* at least 0" ampl linear tolerance=-1)
+
+  kyfan_add_tests(ampl_tests ampl_collection.cpp)
+  target_link_libraries(ampl_tests PRIVATE kyfan_ampl_model)
+endif()
+
 find_program(KYFAN_GNUPLOT gnuplot)
 if(KYFAN_GNUPLOT)
   kyfan_test_example("a trace is plotted" 0 "The figure is .*trace.png" plot ${out}/trace.csv)

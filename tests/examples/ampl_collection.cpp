@@ -1,0 +1,78 @@
+// The public complementarity problems, read by the ampl program's own reader.
+
+#include <ampl_parts/model.hpp>
+#include <kyfan/solve/solve.hpp>
+#include <support/data.hpp>
+#include <support/helpers.hpp>
+
+using namespace test;
+
+namespace {
+
+struct Outcome {
+    bool solved;
+    std::int64_t evaluations;
+};
+
+/// Solves for x/`of_x` with F multiplied by `of_field`, and judges the answer in the model's own units.
+Outcome solve_in_units(example::AmplModel& model, const VectorXd& start, const VectorXd& of_x,
+                       const VectorXd& of_field, const kyfan::Options& options, double allowed) {
+    const auto original = [&](const VectorXd& z) -> VectorXd {
+        return z.cwiseProduct(of_x).cwiseMax(model.lower()).cwiseMin(model.upper());
+    };
+    const auto f = kyfan::variational(
+        [&](const VectorXd& z, VectorXd& out) {
+            model.field(original(z), out);
+            out.array() *= of_field.array();
+        },
+        [&](const VectorXd& z) -> Sparse {
+            return of_field.asDiagonal() * model.jacobian(original(z)) * of_x.asDiagonal();
+        });
+    const auto result =
+        kyfan::solve(f, kyfan::Box(model.lower().cwiseQuotient(of_x), model.upper().cwiseQuotient(of_x)),
+                     start.cwiseQuotient(of_x), options);
+    const VectorXd x = original(result.x);
+    VectorXd field;
+    model.field(x, field);
+    const double residual = field.cwiseMax(x - model.upper()).cwiseMin(x - model.lower()).lpNorm<Eigen::Infinity>();
+    return {result.converged() && residual <= allowed, result.evaluations};
+}
+
+}  // namespace
+
+TEST_CASE("ampl: every public problem is solved with fewer evaluations than PATH in the mean") {
+    double log_ratios = 0;
+    for (const IndexRow& row : data_index("mcp")) {
+        CAPTURE(row.at("name"));
+        example::AmplModel model(data_folder("mcp") / row.at("name"));
+        const VectorXd ones = VectorXd::Ones(model.start().size());
+        const double tolerance = std::stod(row.at("tolerance"));
+        const Outcome outcome =
+            solve_in_units(model, model.start(), ones, ones, {.tolerance = tolerance}, tolerance);
+        CHECK(outcome.solved);
+        if (!row.at("path_evaluations").empty()) {
+            log_ratios +=
+                std::log(static_cast<double>(outcome.evaluations) / std::stod(row.at("path_evaluations")));
+        }
+    }
+    CHECK(log_ratios <= 0);
+}
+
+TEST_CASE("ampl: nineteen in twenty are solved from moved starts in other units") {
+    Random random(1);
+    int problems = 0;
+    int failures = 0;
+    for (const IndexRow& row : data_index("mcp")) {
+        example::AmplModel model(data_folder("mcp") / row.at("name"));
+        const Index n = model.start().size();
+        const auto units = [&]() -> VectorXd { return (std::log(1e4) * random.vector(n)).array().exp(); };
+        const VectorXd start = model.start().cwiseProduct(random.vector(n, 0.8, 1.2));
+        const VectorXd of_x = units();
+        // With no tolerance the aim is eight digits, and the terms of the largest economies are about 1e6.
+        const Outcome outcome = solve_in_units(model, start, of_x, units(), {.max_iterations = 300},
+                                               1e4 * std::stod(row.at("tolerance")));
+        ++problems;
+        failures += outcome.solved ? 0 : 1;
+    }
+    CHECK(20 * failures <= problems);
+}
