@@ -9,13 +9,14 @@ endfunction()
 kyfan_add_benchmark(complementarity)
 kyfan_add_benchmark(projections)
 kyfan_add_benchmark(methods)
+kyfan_add_benchmark(models)
 kyfan_add_benchmark(scaling)
 kyfan_add_benchmark(traffic)
 
 # Each peer takes part if it is found.
 kyfan_add_benchmark(games)
 kyfan_add_benchmark(peers peers/osqp.cpp peers/petsc.cpp peers/siconos.cpp)
-
+kyfan_add_benchmark(factorisations)
 
 function(kyfan_use_peer benchmark name header library)
   find_path(${name}_INCLUDE_DIR ${header} PATH_SUFFIXES ${ARGN})
@@ -31,6 +32,8 @@ list(APPEND CMAKE_PREFIX_PATH ${PROJECT_SOURCE_DIR}/build/peers)
 kyfan_use_peer(peers OSQP osqp_api_functions.h osqp osqp)
 kyfan_use_peer(peers SICONOS lcp_cst.h siconos_numerics siconos/numerics)
 kyfan_use_peer(games HIGHS interfaces/highs_c_api.h highs highs)
+kyfan_use_peer(factorisations CHOLMOD cholmod.h cholmod suitesparse)
+kyfan_use_peer(factorisations UMFPACK umfpack.h umfpack suitesparse)
 
 if(KYFAN_WITH_PETSC)
   target_compile_definitions(bench_peers PRIVATE KYFAN_HAVE_PETSC)
@@ -40,6 +43,8 @@ if(KYFAN_WITH_PETSC)
 endif()
 
 if(OpenMP_FOUND)
-  kyfan_add_benchmark(threads)
-  target_link_libraries(bench_threads PRIVATE OpenMP::OpenMP_CXX)
+  # The compiled core has no threads here, so this one uses the headers alone.
+  add_executable(bench_threads threads.cpp)
+  target_link_libraries(bench_threads PRIVATE kyfan::kyfan kyfan_flags benchmark::benchmark OpenMP::OpenMP_CXX)
+  target_include_directories(bench_threads PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
 endif()

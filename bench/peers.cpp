@@ -59,6 +59,18 @@ double own_time(const Problem& problem, const std::function<VectorXd()>& solve) 
     return problem.solved_by(solve()) ? least_seconds_of(solve) : no_answer;
 }
 
+/// The time and the name of the fastest. One that takes much longer than the best so far is cut short.
+template <class Problem>
+std::pair<double, std::string> best_of(const std::vector<Contender>& peers, const Problem& problem) {
+    std::pair<double, std::string> best{no_answer, "no peer"};
+    for (const Contender& peer : peers) {
+        const double time =
+            time_of(peer, problem, 1000 * problem.tolerance(), std::min(20.0, 1.5 * best.first + 0.1));
+        best = time < best.first ? std::pair(time, peer.name) : best;
+    }
+    return best;
+}
+
 class Table {
 public:
     template <class Matrix>
@@ -78,15 +90,10 @@ public:
                             peers.end());
             }
         }
-        std::pair<double, std::string> best{no_answer, "none"};
-        for (const Contender& peer : peers) {
-            best = std::min(
-                best, {time_of(peer, problem, 1000 * problem.tolerance(), std::min(20.0, 1.5 * best.first + 0.1)),
-                       peer.name});
-        }
+        const auto best = best_of(peers, problem);
         const double ratio = best.first / own;
         std::printf("%-9s %5ld %10.3f %9.0f %10.3f %7.1f  %s\n", family.c_str(), size, 1e3 * own, own / product,
-                    1e3 * best.first, ratio, best.first < no_answer ? best.second.c_str() : "no peer");
+                    1e3 * best.first, ratio, best.second.c_str());
         if (std::isfinite(ratio)) {
             log_sum_ += std::log(ratio);
             bars_ += std::to_string(count_++) + " \"" + family + " " + std::to_string(size) + "\" " +
@@ -128,6 +135,18 @@ void complementarity() {
     around("obstacle", 256, [](int side, unsigned /*seed*/) { return obstacle(side); });
     around("drift", 256, [](int side, unsigned /*seed*/) { return obstacle(side, 20); });
     table.finish();
+}
+
+void reaction(int side) {
+    const Reaction problem(side);
+    const auto f = kyfan::variational([&](const VectorXd& x) { return problem.field(x); },
+                                      [&](const VectorXd& x) { return problem.jacobian(x); });
+    const kyfan::Box box(Index{side} * side, 0.0, Reaction::ceiling);
+    const double own =
+        own_time(problem, [&] { return kyfan::solve(f, box, {.tolerance = problem.tolerance()}).x; });
+    const auto [peer, name] = best_of(petsc(problem.linear, true), problem);
+    std::printf("reaction %d: kyfan %.0f ms, %s %.0f ms, ratio %.1f\n", side, 1e3 * own, name.c_str(), 1e3 * peer,
+                peer / own);
 }
 
 void quadratic_programs(const std::filesystem::path& folder) {
@@ -173,6 +192,7 @@ int main(int argc, char** argv) try {
         quadratic_programs(argv[1]);
     }
     complementarity();
+    reaction(300);
 } catch (const std::exception& failure) {
     std::fprintf(stderr, "error: %s\n", failure.what());
     return 2;

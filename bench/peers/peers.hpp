@@ -35,7 +35,8 @@ struct QuadraticProgram {
 
 // Each returns its settings with the likeliest winner first, or none if that peer was not found at build time.
 std::vector<Contender> petsc(const Complementarity<MatrixXd>& problem);
-std::vector<Contender> petsc(const Complementarity<Sparse>& problem);
+/// If it `reacts`, the problem is the linear part of a `Reaction`.
+std::vector<Contender> petsc(const Complementarity<Sparse>& problem, bool reacts = false);
 std::vector<Contender> siconos(const Complementarity<MatrixXd>& problem);
 std::vector<Contender> osqp(const QuadraticProgram& problem);
 

@@ -9,19 +9,35 @@
 namespace bench {
 namespace {
 
-struct Affine {
+/// F = Mx + q on an orthant, or the reaction problem, which adds exp(x) and a ceiling.
+struct Model {
     Mat matrix = nullptr;
     Vec offset = nullptr;
+    bool reacts = false;
+    Vec exponentials = nullptr;
 };
 
 PetscErrorCode field(SNES /*solver*/, Vec x, Vec out, void* context) {
-    const auto* affine = static_cast<Affine*>(context);
-    return MatMultAdd(affine->matrix, x, affine->offset, out);
+    const auto* model = static_cast<Model*>(context);
+    PetscCall(MatMultAdd(model->matrix, x, model->offset, out));
+    if (model->reacts) {
+        PetscCall(VecCopy(x, model->exponentials));
+        PetscCall(VecExp(model->exponentials));
+        PetscCall(VecAXPY(out, 1, model->exponentials));
+    }
+    return 0;
 }
 
 /// The semismooth solver overwrites its Jacobian, so that one needs a fresh copy each time.
-PetscErrorCode fresh_jacobian(SNES /*solver*/, Vec /*x*/, Mat jacobian, Mat /*preconditioner*/, void* context) {
-    return MatCopy(static_cast<Affine*>(context)->matrix, jacobian, SAME_NONZERO_PATTERN);
+PetscErrorCode fresh_jacobian(SNES /*solver*/, Vec x, Mat jacobian, Mat /*preconditioner*/, void* context) {
+    const auto* model = static_cast<Model*>(context);
+    PetscCall(MatCopy(model->matrix, jacobian, SAME_NONZERO_PATTERN));
+    if (model->reacts) {
+        PetscCall(VecCopy(x, model->exponentials));
+        PetscCall(VecExp(model->exponentials));
+        PetscCall(MatDiagonalSet(jacobian, model->exponentials, ADD_VALUES));
+    }
+    return 0;
 }
 
 PetscErrorCode same_jacobian(SNES /*solver*/, Vec /*x*/, Mat /*jacobian*/, Mat /*preconditioner*/,
@@ -30,24 +46,26 @@ PetscErrorCode same_jacobian(SNES /*solver*/, Vec /*x*/, Mat /*jacobian*/, Mat /
 }
 
 /// An error leaves x unsolved, which the check of the answer then sees.
-VectorXd solve(Affine affine, bool semismooth, Index size, double tolerance) {
+VectorXd solve(Model model, bool semismooth, Index size, double tolerance) {
     VectorXd answer = VectorXd::Zero(size);
     Vec x = nullptr;
     VecCreateSeqWithArray(PETSC_COMM_SELF, 1, static_cast<PetscInt>(size), answer.data(), &x);
-    std::array<Vec, 3> work{};  // F, and the two bounds
+    std::array<Vec, 4> work{};  // F, the two bounds, and exp(x)
     for (Vec& vector : work) {
         VecDuplicate(x, &vector);
     }
-    VecSet(work[2], PETSC_INFINITY);
+    VecSet(work[2], model.reacts ? Reaction::ceiling : PETSC_INFINITY);
+    model.exponentials = work[3];
+    const bool changes = semismooth || model.reacts;
     Mat copy = nullptr;
-    if (semismooth) {
-        MatDuplicate(affine.matrix, MAT_COPY_VALUES, &copy);
+    if (changes) {
+        MatDuplicate(model.matrix, MAT_COPY_VALUES, &copy);
     }
-    Mat jacobian = semismooth ? copy : affine.matrix;
+    Mat jacobian = changes ? copy : model.matrix;
     SNES solver = nullptr;
     SNESCreate(PETSC_COMM_SELF, &solver);
-    SNESSetFunction(solver, work[0], field, &affine);
-    SNESSetJacobian(solver, jacobian, jacobian, semismooth ? fresh_jacobian : same_jacobian, &affine);
+    SNESSetFunction(solver, work[0], field, &model);
+    SNESSetJacobian(solver, jacobian, jacobian, changes ? fresh_jacobian : same_jacobian, &model);
     SNESSetTolerances(solver, tolerance, 0, 0, 1000, 100'000);
     SNESSetFromOptions(solver);
     SNESVISetVariableBounds(solver, work[1], work[2]);
@@ -64,7 +82,7 @@ VectorXd solve(Affine affine, bool semismooth, Index size, double tolerance) {
 using Settings = std::vector<std::pair<std::string, std::string>>;
 
 std::vector<Contender> contenders(const VectorXd& offset, const std::function<Mat()>& make_matrix,
-                                  Settings linear_solvers) {
+                                  Settings linear_solvers, bool reacts = false) {
     linear_solvers.emplace_back("LU", "-ksp_type preonly -pc_type lu");
     std::vector<Contender> all;
     for (const auto& linear : linear_solvers) {
@@ -76,11 +94,11 @@ std::vector<Contender> contenders(const VectorXd& offset, const std::function<Ma
                                                       ? "-snes_type vinewtonssls"
                                                       : "-snes_type vinewtonrsls -snes_linesearch_type basic");
                 PetscOptionsInsertString(nullptr, linear.second.c_str());
-                Affine affine{make_matrix()};
+                Model model{make_matrix(), nullptr, reacts};
                 VecCreateSeqWithArray(PETSC_COMM_SELF, 1, static_cast<PetscInt>(offset.size()), offset.data(),
-                                      &affine.offset);
+                                      &model.offset);
                 return [=, size = offset.size()](double tolerance) {
-                    return solve(affine, semismooth, size, tolerance);
+                    return solve(model, semismooth, size, tolerance);
                 };
             };
             all.push_back({std::string(semismooth ? "PETSc ssls " : "PETSc rsls ") + linear.first, prepare});
@@ -102,7 +120,7 @@ std::vector<Contender> petsc(const Complementarity<MatrixXd>& problem) {
                       {{"GMRES", "-ksp_type gmres -ksp_gmres_restart 200 -pc_type none -ksp_rtol 1e-2"}});
 }
 
-std::vector<Contender> petsc(const Complementarity<Sparse>& problem) {
+std::vector<Contender> petsc(const Complementarity<Sparse>& problem, bool reacts) {
     const auto rows = std::make_shared<Eigen::SparseMatrix<double, Eigen::RowMajor, PetscInt>>(problem.matrix);
     const auto make_matrix = [rows] {
         const auto n = static_cast<PetscInt>(rows->rows());
@@ -113,11 +131,14 @@ std::vector<Contender> petsc(const Complementarity<Sparse>& problem) {
     };
     return contenders(problem.offset, make_matrix,
                       {{"ILU", "-ksp_type bcgs -pc_type ilu -ksp_rtol 1e-1"},
-                       {"hypre", "-ksp_type bcgs -pc_type hypre -ksp_rtol 1e-1"}});
+                       {"hypre", "-ksp_type bcgs -pc_type hypre -ksp_rtol 1e-1"}},
+                      reacts);
 }
 
 }  // namespace bench
 #else
 std::vector<bench::Contender> bench::petsc(const Complementarity<MatrixXd>& /*problem*/) { return {}; }
-std::vector<bench::Contender> bench::petsc(const Complementarity<Sparse>& /*problem*/) { return {}; }
+std::vector<bench::Contender> bench::petsc(const Complementarity<Sparse>& /*problem*/, bool /*reacts*/) {
+    return {};
+}
 #endif
