@@ -31,8 +31,9 @@ TEST_CASE("lifetime: an expression returned by F is safe and an exception from F
         }
         return matrix * x + offset;
     });
-    CHECK(error(kyfan::solve(f, kyfan::orthant(2)).x, vec(1, 2)) < 1e-8);
-    for (int allowed = 0; allowed < 8; ++allowed) {
+    const auto result = kyfan::solve(f, kyfan::orthant(2));
+    CHECK(error(result.x, vec(1, 2)) < 1e-8);
+    for (int allowed = 0; allowed < result.evaluations; ++allowed) {
         calls_left = allowed;
         CHECK_THROWS_AS(kyfan::solve(f, kyfan::orthant(2)), Mine);
     }

@@ -42,7 +42,7 @@ std::size_t allocations_in_steps(auto solver) {
 [[gnu::noinline]] void operator delete(void* memory) noexcept { std::free(memory); }
 [[gnu::noinline]] void operator delete(void* memory, std::size_t /*size*/) noexcept { std::free(memory); }
 
-TEST_CASE("allocation: none in the first-order loop") {
+TEST_CASE("allocation: none in the steps of a small dense problem") {
     constexpr Index n = 40;
     Random random(1);
     const MatrixXd matrix = random.monotone(n, 2);
@@ -58,6 +58,8 @@ TEST_CASE("allocation: none in the first-order loop") {
     CHECK(allocations_in([] { operator delete(operator new(1)); }) == 1);
     CHECK(allocations_in_steps(kyfan::Solver(f, box, offset)) == 0);
     CHECK(allocations_in_steps(kyfan::Solver(f, mixed, offset)) == 0);
+    const kyfan::Polyhedron rows(random.matrix(15, n), -VectorXd::Ones(15), VectorXd::Ones(15));
+    CHECK(allocations_in_steps(kyfan::Solver(f, rows, offset)) == 0);
     const MatrixXd curvature = random.monotone(n, n, 0) / n;
     CHECK(allocations_in_steps(kyfan::Solver(kyfan::quadratic(matrix + curvature, curvature, offset), box, offset,
                                              kyfan::Extragradient{})) == 0);

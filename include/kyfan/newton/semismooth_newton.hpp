@@ -95,6 +95,7 @@ private:
         InnerSolver inner = InnerSolver::factorisations;
         bool linearised = false;
         bool at_best = true;
+        bool climbs = false;  // a proximal step has led away from the best point, as it may have to
         bool improved = false;
         bool keeps_off_bounds = false;
         Scalar proximity = 0;  // µ
@@ -208,8 +209,9 @@ private:
     void adapt(Scalar length, Scalar merit_before) {
         const Scalar first = std::min(first_proximity * state_.merit, largest_first_proximity);
         state_.moves_from_best = state_.at_best ? 0 : state_.moves_from_best + 1;
-        // The watchdog of Chamberlain, Powell, Lemaréchal and Pedersen. A proximal step is meant to leave the best.
-        if (!state_.at_best && state_.proximity < first && (length == 0 || state_.moves_from_best > memory)) {
+        state_.climbs = !state_.at_best && (state_.climbs || state_.proximity >= first);
+        // The watchdog of Chamberlain, Powell, Lemaréchal and Pedersen.
+        if (!state_.at_best && !state_.climbs && (length == 0 || state_.moves_from_best > memory)) {
             at_ = trial_ = best_;
             state_.at_best = true;
             state_.linearised = false;

@@ -84,8 +84,9 @@ public:
         return is_first_order_ ? first_order_->point() : second_order_->point();
     }
     [[nodiscard]] bool point_is_new() const { return point_is_new_; }
-    [[nodiscard]] VectorX<Work> multipliers() const {
-        return is_first_order_ ? VectorX<Work>() : VectorX<Work>(second_order_->multipliers());
+    /// Those of the rows of the standard form, if they are known at a new point.
+    [[nodiscard]] Eigen::Map<const VectorX<Work>> multipliers() const {
+        return is_first_order_ ? Eigen::Map<const VectorX<Work>>(nullptr, 0) : second_order_->multipliers();
     }
     [[nodiscard]] double step_size() const { return first_order_ ? first_order_->step_size() : 0; }
     [[nodiscard]] std::string_view name() const { return name_; }

@@ -27,6 +27,9 @@ public:
         if constexpr (!Problem::coordinatewise) {
             target_ = vector_;
         }
+        if constexpr (has_multipliers) {
+            suggestion_.resize(projector_.rows());
+        }
     }
 
     /// Its maximum norm, where `force` is `step` times F. On a box, entries of `force` may be infinite.
@@ -64,8 +67,10 @@ public:
     /// The next projection starts from these multipliers of the rows.
     void suggest(In<AtLeastDouble<Scalar>> multipliers) {
         if constexpr (has_multipliers) {
-            suggestion_ = multipliers;
             has_suggestion_ = multipliers.size() > 0;
+            if (has_suggestion_) {
+                suggestion_ = multipliers;
+            }
         }
     }
 

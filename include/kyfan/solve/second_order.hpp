@@ -93,7 +93,9 @@ public:
     [[nodiscard]] const Point& point() const { return point_; }
     [[nodiscard]] bool point_is_new() const { return is_new_; }
     /// Those of the rows of the standard form, at a new point.
-    [[nodiscard]] auto multipliers() const { return core_.best().z.tail(has_multipliers_ ? form_.rows() : 0); }
+    [[nodiscard]] Eigen::Map<const VectorX<Work>> multipliers() const {
+        return {core_.best().z.data() + form_.variables(), has_multipliers_ ? form_.rows() : 0};
+    }
 
     [[nodiscard]] bool has_rows() const { return form_.rows() > 0; }
     [[nodiscard]] Index levels(const Problem& problem) const { return problem.total_dimension() + form_.rows(); }

@@ -105,6 +105,8 @@ public:
                   .template cast<Scalar>();
     }
 
+    /// How many multipliers a suggestion has.
+    [[nodiscard]] Index rows() const { return newton_.multipliers().size(); }
     void suggest(const auto& row_multipliers) { newton_.suggest(row_multipliers); }
 
     /// Those of the last projection, one for each of the user's rows.
