@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kyfan/core/concepts.hpp>
+#include <kyfan/linalg/compensated.hpp>
 #include <kyfan/linalg/product.hpp>
 
 namespace kyfan {
@@ -43,15 +44,17 @@ public:
         assign(out, out + offset_);  // last, so that large terms which cancel do not swallow it
     }
 
-    /// Recomputes F(x) in long double if rounding could have moved it by a good part of `tolerance`.
-    template <VectorLike<Vector> X, class WideVector>
-    bool refine_field(const X& x, double tolerance, WideVector& out) const {
+    /// Recomputes F(x) in twice the precision if rounding could have moved it by a good part of `tolerance`.
+    /// `lost` is workspace.
+    template <VectorLike<Vector> X>
+    bool refine_field(const X& x, double tolerance, X& out, X& lost) const {
         if (!rounding_matters(norm_, x, tolerance)) {
             return false;
         }
-        out.setZero(x.size());
-        add_wide_product(*matrix_, x, out);
-        out += offset_.template cast<long double>();
+        out = offset_;
+        lost.setZero(x.size());
+        add_compensated_product(*matrix_, x, out, lost);
+        out += lost;
         return true;
     }
 

@@ -21,10 +21,11 @@ public:
         out = scale_ * out + weight_ * (x - centre_);
     }
 
-    template <class WideVector>
-        requires requires(const F& f, Vector x, WideVector out) { f.refine_field(x, 0.0, out); }
-    bool refine_field(const Vector& x, double tolerance, WideVector& out) const {
-        const bool refined = weight_ == 0 && f_.refine_field(x, tolerance / static_cast<double>(scale_), out);
+    bool refine_field(const Vector& x, double tolerance, Vector& out, Vector& lost) const
+        requires Refinable<F, Vector>
+    {
+        const bool refined =
+            weight_ == 0 && f_.refine_field(x, tolerance / static_cast<double>(scale_), out, lost);
         out *= refined ? scale_ : 1;
         return refined;
     }

@@ -77,6 +77,10 @@ concept QuadraticInY = requires(const F& f, const Vector& d, Vector& out) { f.cu
 template <class F>
 concept HasConstantJacobian = requires(const F& f) { f.jacobian(); };
 
+/// A bifunction that can recompute F(x) with less rounding error.
+template <class F, class Vector>
+concept Refinable = requires(const F& f, Vector x) { f.refine_field(x, 0.0, x, x); };
+
 /// A set that bounds each coordinate on its own, so that coordinates can be scaled one by one.
 template <class Set>
 concept Coordinatewise = Set::coordinatewise;

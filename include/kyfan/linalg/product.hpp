@@ -125,19 +125,4 @@ void add_product(const Matrix& matrix, const X& x, Vector& out) {
     }
 }
 
-/// Whether rounding in a product with a matrix of this norm could come to a good part of `tolerance`.
-template <class Vector>
-bool rounding_matters(typename Vector::Scalar norm, const Vector& x, double tolerance) {
-    return !(64 * epsilon<typename Vector::Scalar> * norm * x.norm() < tolerance);
-}
-
-/// out += matrix · x, summed in the wider type of `out`.
-template <class Matrix, class Vector, class WideVector>
-void add_wide_product(const Matrix& matrix, const Vector& x, WideVector& out) {
-    using Wide = typename WideVector::Scalar;
-    for_each_entry(matrix, [&](Index row, Index column, auto value) {
-        out[row] += static_cast<Wide>(value) * static_cast<Wide>(x[column]);
-    });
-}
-
 }  // namespace kyfan::detail

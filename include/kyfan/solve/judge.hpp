@@ -12,9 +12,7 @@ class Judge {
     using Vector = typename Problem::Vector;
     using Scalar = typename Problem::Scalar;
     using Point = typename Problem::Point;
-    using WideVector = Eigen::Matrix<long double, Vector::RowsAtCompileTime, 1>;
-    static constexpr bool can_refine =
-        requires(const typename Problem::Function& f, Vector x, WideVector out) { f.refine_field(x, 0.0, out); };
+    static constexpr bool can_refine = Refinable<typename Problem::Function, Vector>;
 
 public:
     explicit Judge(const Problem& problem) : residual_(problem), scaled_(problem) {}
@@ -46,9 +44,8 @@ public:
         }
         if constexpr (can_refine) {
             const double bound = absolute_ ? tolerance_ : 0;
-            if (plain <= bound && problem.function().refine_field(point.x(), bound, wide_field_)) {
-                return std::max(displacement,
-                                residual_.measure(problem, point.x(), wide_field_.template cast<Scalar>()));
+            if (plain <= bound && problem.function().refine_field(point.x(), bound, refined_, lost_)) {
+                return std::max(displacement, residual_.measure(problem, point.x(), refined_));
             }
         }
         return std::max(displacement, plain);
@@ -110,7 +107,7 @@ private:
 
     Residual<Problem> residual_;
     ScaledResidual<Problem> scaled_;
-    [[no_unique_address]] Maybe<can_refine, WideVector> wide_field_{};
+    [[no_unique_address]] Maybe<can_refine, Vector> refined_{}, lost_{};
     bool absolute_ = false;
     bool unscaled_ = false;  // the last test needed no slope
     double tolerance_ = 0;
