@@ -17,7 +17,7 @@ constexpr std::string_view usage =
 struct Arguments {
     std::string stub;
     bool called_by_system = false;
-    kyfan::Options options;
+    kyfan::Options options{.stop = &example::Watch::interrupted};
 };
 
 template <class Number>

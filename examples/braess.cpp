@@ -26,7 +26,7 @@ int main(int argc, char** argv) {
             .trips = {{.origin = 1, .destination = 4, .demand = 6}},
             .toll_factor = 1};
         const auto drive = [&](const char* when) {
-            const kyfan::TrafficResult result = kyfan::solve(town, {}, program.watch());
+            const kyfan::TrafficResult result = kyfan::solve(town, program.options(), program.watch());
             std::cout << when << " the new road, each trip costs " << result.total_cost / 6 << '\n';
             for (const kyfan::Route& route : result.routes) {
                 std::cout << "  " << route.flow << " drive 1";

@@ -59,6 +59,7 @@ void Program::solver_options(const std::string& tolerance, const std::string& he
 kyfan::Options Program::options() const {
     kyfan::Options chosen = options_;
     chosen.time_limit = std::chrono::duration<double>(time_limit_.value_or(chosen.time_limit.count()));
+    chosen.stop = &Watch::interrupted;
     return chosen;
 }
 

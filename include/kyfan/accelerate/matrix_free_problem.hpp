@@ -91,7 +91,10 @@ public:
     MatrixFreeView(Problem& problem, Vector& target)
         : Base(problem.space(), box_of(problem), problem.gradient_noise(), target), problem_(&problem) {}
 
-    bool evaluate(const Vector& x, Vector& out) override { return problem_->evaluate(x, out); }
+    bool evaluate(const Vector& x, Vector& out) override {
+        problem_->check_deadline();
+        return problem_->evaluate(x, out);
+    }
     double measure_inverse_slope(Point& at, Point& spare) override {
         return problem_->measure_inverse_slope(at, spare);
     }

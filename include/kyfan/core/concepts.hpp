@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <kyfan/core/callable.hpp>
+#include <kyfan/core/deadline.hpp>
 #include <kyfan/core/space.hpp>
 #include <kyfan/core/types.hpp>
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <cstdint>
 #include <kyfan/core/errors.hpp>
@@ -12,12 +13,14 @@ struct Options {
     /// whatever the units of F.
     std::optional<double> tolerance = std::nullopt;
     std::int64_t max_iterations = 100'000;
-    /// Looked at between iterations.
+    /// It acts within about one factorisation or evaluation of F.
     std::chrono::duration<double> time_limit{detail::infinity<double>};
     /// Admits parameters that lie outside the method's convergence theorem, to reproduce a paper.
     bool allow_unproven = false;
     /// Also returns the step-weighted average of the predictors, which the 1/k bounds on the gap are about.
     bool keep_average = false;
+    /// A flag that another thread or a signal handler may set, to end the solve as the time limit would.
+    const std::atomic<bool>* stop = nullptr;
 };
 
 namespace detail {
@@ -42,6 +45,10 @@ Options agreed(Options options, const Space& space) {
         options.max_iterations =
             static_cast<std::int64_t>(least(std::min(static_cast<double>(options.max_iterations), 1e18)));
         options.time_limit = std::chrono::duration<double>(least(options.time_limit.count()));
+        static const std::atomic<bool> never{false};
+        if (space.anywhere(options.stop != nullptr) && options.stop == nullptr) {
+            options.stop = &never;  // so that every process takes part in asking
+        }
     }
     return options;
 }

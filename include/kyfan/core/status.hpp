@@ -10,7 +10,7 @@ enum class Status {
     converged,        ///< x is finite, lies in C, and its recomputed residual passes the test.
     iteration_limit,  ///< `Options::max_iterations` were used up.
     time_limit,       ///< `Options::time_limit` has passed.
-    stopped,          ///< The observer asked to stop.
+    stopped,          ///< The observer, or `Options::stop`, asked to stop.
     infeasible,       ///< It is proved that C is empty or that no solution exists.
     diverged,         ///< The iterates grew without bound.
     non_finite,       ///< F gave NaN or infinity, and no shorter step avoided it.
@@ -35,7 +35,7 @@ constexpr StatusText describe(Status status) {
         case Status::time_limit:
             return {"time_limit", "The time ran out: raise time_limit, or start again from this x."};
         case Status::stopped:
-            return {"stopped", "The observer stopped the solve before the residual passed: let it run longer."};
+            return {"stopped", "The solve was stopped before the residual passed: let it run longer."};
         case Status::infeasible:
             return {"infeasible", "The feasible set is empty: look for constraints that contradict each other."};
         case Status::diverged:

@@ -81,7 +81,7 @@ public:
     /// The players' costs and regrets at any x, such as one found by other means.
     [[nodiscard]] std::vector<PlayerOutcome<Scalar>> outcomes(const Vector& x) const {
         check_sizes("x", x);
-        return assess(detail::finite_copy("x", x)).first;
+        return assess(detail::finite_copy("x", x), {}).first;
     }
 
     /// The Nikaido–Isoda bifunction Σ cost_i(y_i, x_others) − cost_i(x). It holds a copy of the game.
@@ -130,11 +130,11 @@ private:
     }
 
     /// The outcomes, and whether some cost was seen not to be convex.
-    [[nodiscard]] std::pair<std::vector<PlayerOutcome<Scalar>>, bool> assess(const Vector& x) const {
+    [[nodiscard]] std::pair<std::vector<PlayerOutcome<Scalar>>, bool> assess(const Vector& x, const detail::Deadline& deadline) const {
         std::vector<PlayerOutcome<Scalar>> all;
         bool concave = false;
         for (const auto& player : data_.players) {
-            const detail::Regret<Scalar> regret(data_, player, x);
+            const detail::Regret<Scalar> regret(data_, player, x, deadline);
             all.push_back({player.of(x),
                            player.cost.value ? player.cost.value(x) : std::numeric_limits<Scalar>::quiet_NaN(),
                            regret.gain()});
@@ -143,23 +143,42 @@ private:
         return {all, concave};
     }
 
+    /// Projects x on the linear constraints and then on the players' sets, or says why it could not.
+    std::optional<Status> enter(Vector& x, const detail::Deadline& deadline) const {
+        const auto project_on = [&](const auto& set) {
+            auto projector = detail::make_projector<Vector>(set, EuclideanSpace{});
+            detail::hand_deadline_to(projector, deadline);
+            projector.project(Vector(x), x);
+        };
+        try {
+            if (data_.linear.rows() > 0) {
+                project_on(data_.polyhedron());
+            }
+            project_on(data_.own_sets());
+        } catch (const detail::Breakdown& failure) {
+            return failure.status();
+        } catch (const detail::Interruption& interruption) {
+            return interruption.status;
+        }
+        return std::nullopt;
+    }
+
     template <class Algorithm, class Watch>
     Result solve_by(Vector x0, const Algorithm& method, const Options& options, Watch& observer) const {
         check_sizes("x0", x0);
+        const detail::Deadline deadline(detail::checked(options));
         Result result;
-        try {
-            x0 = project(data_.own_sets(), data_.linear.rows() > 0 ? project(data_.polyhedron(), x0) : x0);
-        } catch (const EmptySet&) {
+        if (const std::optional<Status> failure = enter(x0, deadline)) {
             result.x = x0;
             result.method = "none";
-            result.status = Status::infeasible;
+            result.status = *failure;
             result.message = detail::describe(result.status).advice;
             return result;
         }
         static_cast<kyfan::Result<Vector>&>(result) =
-            detail::NashConditions(data_, method).solve_from(x0, method, options, observer);
+            detail::NashConditions(data_, method).solve_from(x0, method, deadline.bound(options), observer);
         result.prices.swap(result.multipliers);
-        auto [players, concave] = assess(result.x);
+        auto [players, concave] = assess(result.x, deadline);
         result.players = std::move(players);
         if (result.converged() && concave) {
             result.status = Status::stalled;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <chrono>
 #include <kyfan/models/traffic/cost_models.hpp>
 
 namespace kyfan {
@@ -36,11 +35,10 @@ namespace detail {
 template <class Costs>
 class TrafficAssignment {
     using Vector = Eigen::VectorXd;
-    using Clock = std::chrono::steady_clock;
 
 public:
     TrafficAssignment(const RoadNetwork& network, Costs costs, const Options& options)
-        : options_(checked(options)), costs_(std::move(costs)), table_(network) {
+        : options_(checked(options)), deadline_(options), costs_(std::move(costs)), table_(network) {
         result_.x = result_.costs = flows_ = Vector::Zero(std::ssize(network.links));
         result_.test.tolerance = options.tolerance.value_or(default_tolerance<double>);
         result_.method = Costs::name;
@@ -66,8 +64,6 @@ public:
     }
 
 private:
-    [[nodiscard]] std::chrono::duration<double> elapsed() const { return Clock::now() - started_; }
-
     void load_first_routes() {
         result_.costs = costs_.costs_at(flows_);
         table_.add_shortest_routes(result_.costs);
@@ -101,11 +97,11 @@ private:
             const double move = result_.iterations > 0 ? (flows_ - previous).norm() : infinity<double>;
             const Action action =
                 consult(observer, Progress<Vector>{result_.iterations, flows_, flows_, gap, 1, result_.evaluations,
-                                                   0, elapsed().count(), move, previous.norm(), move});
+                                                   0, deadline_.elapsed().count(), move, previous.norm(), move});
             if (const std::optional<Status> status = ending(action)) {
                 return *status;
             }
-            costs_.balance(table_, survey, {.time_limit = std::max(options_.time_limit - elapsed(), {})});
+            costs_.balance(table_, survey, deadline_);
         }
     }
 
@@ -119,8 +115,8 @@ private:
         if (result_.iterations >= options_.max_iterations) {
             return Status::iteration_limit;
         }
-        if (elapsed() >= options_.time_limit) {
-            return Status::time_limit;
+        if (const std::optional<Status> status = deadline_.passed(EuclideanSpace{})) {
+            return status;
         }
         const bool at_rounding = result_.residual < 256 * epsilon<double>;
         if (result_.iterations > (at_rounding ? progress_iteration_ + 10 : 2 * progress_iteration_ + 200)) {
@@ -136,8 +132,8 @@ private:
         }
     }
 
-    Clock::time_point started_ = Clock::now();
     Options options_;
+    Deadline deadline_;
     Costs costs_;
     RouteTable table_;
     Vector flows_;

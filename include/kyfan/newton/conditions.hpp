@@ -12,6 +12,8 @@ public:
     virtual bool evaluate(In<Scalar> x, Out<Scalar> out) = 0;
     /// Hands the Jacobian at x, where F is `value`, to the linear system. `units` are those of x, or 0 if unknown.
     virtual bool linearise(In<Scalar> x, In<Scalar> value, In<Scalar> units) = 0;
+    /// Throws an `Interruption` if the solve must end. It is called before each long piece of work.
+    virtual void check_deadline() const {}
 
 protected:
     ~Field() = default;

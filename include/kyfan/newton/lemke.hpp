@@ -24,7 +24,7 @@ public:
     }
 
     /// False if the path ends on a ray, or is too long.
-    bool solve(const Units<Scalar>& units, Vector& z) {
+    bool solve(const Conditions<Scalar>& c, const Units<Scalar>& units, Vector& z) {
         const Index n = order();
         std::vector<Index> basis;
         for (Index k = 0; k < n; ++k) {
@@ -32,6 +32,7 @@ public:
         }
         Index entering = artificial();
         for (Index pivots = 0, row = first_row(); row >= 0; row = blocking_row(entering)) {
+            c.field.check_deadline();
             pivot(row, entering);
             const Index leaving = std::exchange(basis[static_cast<std::size_t>(row)], entering);
             entering = leaving == artificial() ? -1 : (leaving + n) % (2 * n);

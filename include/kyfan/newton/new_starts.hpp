@@ -18,7 +18,7 @@ bool start_by_lemke(const Conditions<Scalar>& c, int draw, Iterate<Scalar>& at) 
         return false;
     }
     scaling.fit_to_terms(c, at);
-    return Lemke<Scalar>(c, at, scaling.units(), draw).solve(scaling.units(), at.z) && c.evaluate(at);
+    return Lemke<Scalar>(c, at, scaling.units(), draw).solve(c, scaling.units(), at.z) && c.evaluate(at);
 }
 
 /// Every other draw multiplies each variable by a factor, which keeps its sign and its order of magnitude. The

@@ -40,6 +40,7 @@ public:
 
     /// False if the equations are singular.
     bool factor(const Conditions<Scalar>& c, const Units<Scalar>& units, const Damping<Scalar>& damping) {
+        c.field.check_deadline();
         proximity_ = damping.proximity;
         set_diagonal(c, units, proximity_ + damping.regularisation);
         const bool factored = c.system.factor(c.form, units, damping.definiteness);

@@ -114,7 +114,7 @@ private:
     [[nodiscard]] const Units<Scalar>& units() const { return scaling_.units(); }
 
     bool linearise(const Conditions<Scalar>& c) {
-        if (std::exchange(state_.linearised, true)) {
+        if (state_.linearised) {
             return true;
         }
         if (!c.linearise(at_, units())) {
@@ -126,6 +126,7 @@ private:
                 return false;
             }
         }
+        state_.linearised = true;
         scaling_.fit_to_terms(c, at_);
         state_.merit = merit(c, units(), at_.z, at_.g);
         state_.best_merit = state_.at_best ? state_.merit : merit(c, units(), best_.z, best_.g);

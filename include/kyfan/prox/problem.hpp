@@ -59,6 +59,13 @@ public:
     [[nodiscard]] std::int64_t projections() const { return projections_; }
     void count_projection() { ++projections_; }
 
+    [[nodiscard]] const Deadline& deadline() const { return deadline_; }
+    void check_deadline() const { deadline_.check(this->space()); }
+    void set_deadline(const Deadline& deadline) {
+        deadline_ = deadline;
+        hand_deadline_to(mirror_, deadline);
+    }
+
     /// Another bifunction of the same type, with the counts back at zero.
     void replace(const F& f) {
         this->replace_function(smooth_part(f, set_, this->space()));
@@ -106,7 +113,9 @@ public:
             Vector x = x0;
             Vector edge = x0;
             count_projection();
-            make_projector<Vector>(set_, space).project(x0, x);
+            auto projector = make_projector<Vector>(set_, space);
+            hand_deadline_to(projector, deadline_);
+            projector.project(x0, x);
             geometry_.edge(Out<Scalar>(edge));
             // An entry that the projection has left within rounding of the edge could never come back.
             const auto height = (x - edge).array();
@@ -289,6 +298,7 @@ private:
     PenaltyFor<PenaltyFunction, Geometry> penalty_;
     Maybe<!LinearInY<Function>, SpectralDescent<Vector>> inner_;
     Vector target_;
+    Deadline deadline_;
     Scalar normal_factor_ = 1;
     std::int64_t projections_ = 0;
 };

@@ -8,13 +8,17 @@ namespace kyfan::detail {
 /// Any set behind one type, for a model whose parts differ in type and whose number is known late.
 template <class Scalar>
 class AnySet {
-    using Projection = std::function<void(In<Scalar>, Out<Scalar>)>;
+    using Projection = std::function<void(In<Scalar>, Out<Scalar>, const Deadline&)>;
 
 public:
     using Vector = VectorX<Scalar>;
 
     struct Projector {
-        Projection project;
+        Projection projection;
+        Deadline deadline{};
+
+        void project(In<Scalar> target, Out<Scalar> nearest) const { projection(target, nearest, deadline); }
+        void set_deadline(const Deadline& given) { deadline = given; }
         static void normal(In<Scalar> target, In<Scalar> nearest, Out<Scalar> out) { out = target - nearest; }
     };
 
@@ -23,7 +27,10 @@ public:
     explicit AnySet(const Set& set)
         : bounds_(set),
           fresh_([projector = make_projector<Vector>(set, EuclideanSpace{})](
-                     In<Scalar> target, Out<Scalar> nearest) mutable { projector.project(target, nearest); }) {}
+                     In<Scalar> target, Out<Scalar> nearest, const Deadline& deadline) mutable {
+              hand_deadline_to(projector, deadline);
+              projector.project(target, nearest);
+          }) {}
 
     [[nodiscard]] Index dimension() const { return bounds_.lower().size(); }
     [[nodiscard]] const Bounds<Scalar>& bounds() const { return bounds_; }

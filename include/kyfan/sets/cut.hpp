@@ -34,6 +34,8 @@ public:
         search_.normal(std::bind_front(&Base::normal, &base_), halfspace_.direction(), target, nearest, out);
     }
 
+    void set_deadline(const Deadline& deadline) { hand_deadline_to(base_, deadline); }
+
 private:
     Base base_;
     HalfspaceProjector<Scalar, Space> halfspace_;

@@ -35,6 +35,10 @@ public:
                        [&](auto& block) { block.part.normal(block.of(target), block.of(nearest), block.of(out)); });
     }
 
+    void set_deadline(const Deadline& deadline) {
+        for_each_block(blocks_, [&](auto& block) { hand_deadline_to(block.part, deadline); });
+    }
+
 private:
     Blocks blocks_;
 };

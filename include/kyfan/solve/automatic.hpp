@@ -44,7 +44,7 @@ public:
     /// Begins again, and keeps the workspace and what has been measured.
     void restart(Problem& problem, Point first) {
         itinerary_ = {};
-        under_way_ = false;
+        under_way_ = is_chosen_ = false;
         name_ = "the start";
         find_defined_start(problem, first);
         is_first_order_ = !second_order_ || !problem.defined(first);
@@ -59,7 +59,11 @@ public:
 
     void step(Problem& problem) {
         while (!under_way_) {
-            under_way_ = begin_next_route(problem);
+            if (!std::exchange(is_chosen_, true)) {
+                choose_next_route(problem);
+            }
+            under_way_ = begin_route(problem);
+            is_chosen_ = false;
         }
         if (itinerary_.route() == SolveRoute::matrix_free) {
             first_order_->step(problem);
@@ -102,13 +106,16 @@ private:
         first_order_ ? first_order_->restart(problem, first) : void(first_order_.emplace(problem, first));
     }
 
-    bool begin_next_route(Problem& problem) {
+    void choose_next_route(Problem& problem) {
         const auto cost = [this, &problem] {
             return *(step_cost_ = step_cost_ ? *step_cost_ : second_order_->step_cost(problem));
         };
         itinerary_.advance({SecondOrder<Problem>::affine, !HasJacobian<Problem>, second_order_->has_rows(),
                             second_order_->is_warm(), Problem::Vector::SizeAtCompileTime != Eigen::Dynamic,
                             Distributed<typename Problem::Space>, second_order_->levels(problem), cost});
+    }
+
+    bool begin_route(Problem& problem) {
         const SolveRoute route = itinerary_.route();
         is_first_order_ = route == SolveRoute::first_order_trial || route == SolveRoute::matrix_free;
         if (!is_first_order_) {
@@ -148,6 +155,7 @@ private:
     std::optional<MatrixFreeState<Problem>> first_order_;
     Itinerary itinerary_;
     bool under_way_ = false;
+    bool is_chosen_ = false;  // but not begun, as after an interruption
     bool is_first_order_ = false;
     bool point_is_new_ = true;
     std::string_view name_;

@@ -88,6 +88,11 @@ public:
         }
     }
 
+    void set_deadline(const Deadline& deadline) {
+        residual_.set_deadline(deadline);
+        scaled_.set_deadline(deadline);
+    }
+
 private:
     /// Off a box, an F that is small beside x can be lost in the rounding of the projection.
     static bool zero_is_proof(const Problem& problem, const Point& point) {

@@ -94,8 +94,14 @@ public:
             return false;
         }
         if (result.status != Status::converged) {
-            residual_ = judge_.residual(problem, best_, best_displacement_);
-            test_ = judge_.test(problem, best_, residual_, true);
+            try {
+                residual_ = judge_.residual(problem, best_, best_displacement_);
+                test_ = judge_.test(problem, best_, residual_, true);
+            } catch (const Interruption&) {
+                result.x = best_.x();
+                result.residual = best_residual_;
+                return true;
+            }
         }
         if (result.status == Status::stalled &&
             judge_.distance_from_rounding(problem, best_, best_displacement_) <= 64) {

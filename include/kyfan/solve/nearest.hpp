@@ -1,6 +1,5 @@
 #pragma once
 
-#include <chrono>
 #include <kyfan/bifunctions/regularised.hpp>
 #include <kyfan/solve/solve.hpp>
 
@@ -14,11 +13,12 @@ template <class Problem>
 class TikhonovPath {
     using Vector = typename Problem::Vector;
     using Scalar = typename Problem::Scalar;
-    using Clock = std::chrono::steady_clock;
 
 public:
     TikhonovPath(Problem problem, Vector anchor, const Options& options)
-        : problem_(std::move(problem)), anchor_(std::move(anchor)), options_(options) {}
+        : problem_(std::move(problem)), anchor_(std::move(anchor)), options_(options) {
+        problem_.set_deadline(Deadline(options));
+    }
 
     Result<Vector> follow() {
         Result<Vector> last = solve_stage(1, 0, anchor_, options_.tolerance, 0);
@@ -68,15 +68,18 @@ private:
         auto at = problem_.point();
         auto spare = at;
         problem_.place(x, at);
-        return problem_.defined(at) ? problem_.measure_inverse_slope(at, spare) : 1;
+        try {
+            return problem_.defined(at) ? problem_.measure_inverse_slope(at, spare) : 1;
+        } catch (const Interruption&) {
+            return 1;  // the next stage ends at once, and says why
+        }
     }
 
     /// One solve within what is left of the limits. The counts in its result are those of the whole path.
     Result<Vector> solve_stage(double scale, double weight, const Vector& start, std::optional<double> tolerance,
                                std::int64_t most_iterations = std::numeric_limits<std::int64_t>::max()) {
-        const Options limits{.tolerance = tolerance,
-                             .max_iterations = std::min(most_iterations, options_.max_iterations - iterations_),
-                             .time_limit = std::max(options_.time_limit - (Clock::now() - started_), {})};
+        const Options limits = problem_.deadline().bound(
+            {.tolerance = tolerance, .max_iterations = std::min(most_iterations, options_.max_iterations - iterations_)});
         Result<Vector> result = PlainSolver()(regularise(problem_, scale, weight, anchor_), problem_.set(), start,
                                               limits, problem_.space());
         problem_.count_work(result.evaluations, result.projections);
@@ -98,7 +101,6 @@ private:
     Problem problem_;
     Vector anchor_;
     Options options_;
-    Clock::time_point started_ = Clock::now();
     std::int64_t iterations_ = 0;
 };
 

@@ -82,6 +82,8 @@ public:
         projector_.project(target, nearest);
     }
 
+    void set_deadline(const Deadline& deadline) { hand_deadline_to(projector_, deadline); }
+
 private:
     Projector projector_;
     PenaltyFor<typename Problem::PenaltyFunction, Geometry> penalty_;

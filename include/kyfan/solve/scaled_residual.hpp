@@ -65,6 +65,8 @@ public:
         out *= slope_;
     }
 
+    void set_deadline(const Deadline& deadline) { hand_deadline_to(residual_, deadline); }
+
 private:
     /// Raises `responses_` to the change in F that a move by the size of x would bring.
     void probe_at_random(Problem& problem, const Vector& x, const Vector& field, int draw) {

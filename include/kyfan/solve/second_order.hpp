@@ -124,7 +124,10 @@ private:
             return {owner_->form_, *this, owner_->system_, affine, precision(), static_cast<Work>(tolerance)};
         }
 
+        void check_deadline() const override { problem_->check_deadline(); }
+
         bool evaluate(In<Work> x, Out<Work> out) override {
+            check_deadline();
             if (!problem_->defined(at(x))) {
                 return false;
             }

@@ -46,11 +46,9 @@ Result<detail::PlainVector<Start>> solve(const F& f, const Set& C, const Start& 
             Observer<Watch, Vector>,
             "kyfan: an observer takes a const kyfan::Progress<Vector>& and returns void or kyfan::Action");
         return {};
-    } else if constexpr (std::same_as<std::remove_cvref_t<Watch>, detail::NoObserver>) {
-        return Solver<F, Set, Vector, Algorithm, Space>(detail::Unobserved{}, f, C, x0, method, options, space)
-            .run();
     } else {
-        return Solver(f, C, x0, method, options, space).run(observer);
+        const detail::Deferred deferred{.reserves = !std::same_as<std::remove_cvref_t<Watch>, detail::NoObserver>};
+        return Solver<F, Set, Vector, Algorithm, Space>(deferred, f, C, x0, method, options, space).run(observer);
     }
 }
 

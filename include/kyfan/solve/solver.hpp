@@ -1,6 +1,5 @@
 #pragma once
 
-#include <chrono>
 #include <kyfan/core/progress.hpp>
 #include <kyfan/prox/project.hpp>
 #include <kyfan/solve/automatic.hpp>
@@ -11,8 +10,10 @@
 namespace kyfan {
 namespace detail {
 
-/// Asks for a solver that nobody sees between its steps, so that it may take memory only as it needs it.
-struct Unobserved {};
+/// Asks for a solver that does no work before it is run, so that one time limit covers all of it.
+struct Deferred {
+    bool reserves;  ///< Whether it takes its memory at the start. Unobserved, it may do so only as it needs it.
+};
 
 }  // namespace detail
 
@@ -28,32 +29,31 @@ class Solver {
     using Point = typename Problem::Point;
     using State =
         decltype(std::declval<const Algorithm&>().start(std::declval<Problem&>(), std::declval<Point&>()));
-    using Clock = std::chrono::steady_clock;
 
 public:
     template <RealVector Start>
     Solver(const F& f, Set C, const Start& x0, Algorithm method = {}, const Options& options = {},
            const Space& space = {})
-        : Solver(detail::Unobserved{}, f, std::move(C), x0, std::move(method), options, space) {
-        attempt([&] { method_.reserve(problem_, state()); });
+        : Solver(detail::Deferred{true}, f, std::move(C), x0, std::move(method), options, space) {
+        begin_within_limits();
     }
 
     template <RealVector Start>
-    Solver(detail::Unobserved /*tag*/, const F& f, Set C, const Start& x0, Algorithm method, const Options& options,
+    Solver(detail::Deferred deferred, const F& f, Set C, const Start& x0, Algorithm method, const Options& options,
            const Space& space)
         : method_(std::move(method)),
           options_(detail::agreed(options, space)),
           x0_(detail::checked_start<Vector>("x0", f, C, space, x0)),
           problem_(f, std::move(C), checked_geometry(space), space),
           monitor_(problem_),
-          first_(problem_.point()) {
+          first_(problem_.point()),
+          reserves_(deferred.reserves) {
         space.together([&] { method_.validate(detail::Theorem(!options.allow_unproven)); });
-        begin();
     }
 
     /// Takes a changed bifunction of the same type, and starts from the present point. The counts go back to zero.
     /// The workspace, the warm starts, and what the plain solve has learnt about an unchanged matrix are kept.
-    void reset(const F& f) { reset(f, state_ ? method_.candidate(state()).x() : x0_); }
+    void reset(const F& f) { reset(f, has_begun_ ? method_.candidate(state()).x() : x0_); }
 
     template <detail::VectorLike<Vector> Start>
     void reset(const F& f, const Start& x0) {
@@ -68,16 +68,21 @@ public:
         breakdown_.reset();
         iterations_ = 0;
         total_step_ = 0;
-        begin();
+        has_begun_ = was_interrupted_ = false;
+        begin_within_limits();
     }
 
     /// One iteration, with no test and no limit. False if the method has broken down; `run` then says why.
     bool step() {
-        return attempt([&] { advance(); });
+        set_deadline({});
+        return attempt([&] {
+            begin();
+            advance();
+        });
     }
 
     /// The method's raw x_k, which may lie outside C.
-    [[nodiscard]] const Vector& iterate() const { return state_ ? method_.iterate(*state_).x() : x0_; }
+    [[nodiscard]] const Vector& iterate() const { return has_begun_ ? method_.iterate(*state_).x() : x0_; }
     [[nodiscard]] double step_size() const { return state_ ? method_.step_size(*state_) : 0; }
     [[nodiscard]] std::int64_t iterations() const { return iterations_; }
     [[nodiscard]] std::int64_t evaluations() const { return problem_.evaluations(); }
@@ -87,7 +92,16 @@ public:
     template <Observer<Vector> Watch = detail::NoObserver>
     Result<Vector> run(Watch&& observer = {}) {
         Result<Vector> result;
-        attempt([&] { result.status = iterate_to_ending(observer); });
+        const detail::Deadline deadline(options_);
+        set_deadline(deadline);
+        try {
+            attempt([&] {
+                begin();
+                result.status = iterate_to_ending(deadline, observer);
+            });
+        } catch (const detail::Interruption& interruption) {
+            result.status = interruption.status;
+        }
         report(result);
         return result;
     }
@@ -100,7 +114,7 @@ public:
     }
 
 private:
-    /// Without a state there is a breakdown, and then no work is done.
+    /// It exists once the solve has begun.
     State& state() { return *state_; }
 
     decltype(auto) checked_geometry(const Space& space) const {
@@ -113,20 +127,39 @@ private:
         return method_.geometry();
     }
 
+    void set_deadline(const detail::Deadline& deadline) {
+        problem_.set_deadline(deadline);
+        monitor_.judge().set_deadline(deadline);
+    }
+
     void begin() {
-        attempt([&] {
-            problem_.enter(x0_, first_);
-            x0_ = first_.x();
-            if constexpr (requires { method_.restart(problem_, state(), first_); }) {
-                if (state_) {
-                    method_.restart(problem_, state(), first_);
-                } else {
-                    state_.emplace(problem_, first_);  // in place, since a state worth keeping is large
-                }
+        if (has_begun_) {
+            return;
+        }
+        problem_.enter(x0_, first_);
+        x0_ = first_.x();
+        if constexpr (requires { method_.restart(problem_, state(), first_); }) {
+            if (state_) {
+                method_.restart(problem_, state(), first_);
             } else {
-                state_.emplace(method_.start(problem_, first_));
+                state_.emplace(problem_, first_);  // in place, since a state worth keeping is large
             }
-        });
+        } else {
+            state_.emplace(method_.start(problem_, first_));
+        }
+        has_begun_ = true;
+        if (std::exchange(reserves_, false)) {
+            method_.reserve(problem_, state());
+        }
+    }
+
+    void begin_within_limits() {
+        set_deadline(detail::Deadline(options_));
+        try {
+            attempt([&] { begin(); });
+        } catch (const detail::Interruption&) {
+            has_begun_ = false;  // the next step or run tries again
+        }
     }
 
     void advance() {
@@ -174,8 +207,7 @@ private:
     }
 
     template <class Watch>
-    Status iterate_to_ending(Watch& observer) {
-        const Clock::time_point started = Clock::now();
+    Status iterate_to_ending(const detail::Deadline& deadline, Watch& observer) {
         monitor_.begin(options_, iterations_);
         // An observer on any process makes all of them do what it needs.
         constexpr bool present = !std::same_as<std::remove_const_t<Watch>, detail::NoObserver>;
@@ -183,9 +215,9 @@ private:
         const bool measured = problem_.space().anywhere(detail::reads_residual(observer));
         detail::Maybe<present || detail::Distributed<Space>, Vector> previous(iterate());
         for (std::int64_t taken = 0;; ++taken) {
-            std::optional<Status> interruption = limit_reached(taken, started);
+            std::optional<Status> interruption = taken >= options_.max_iterations ? Status::iteration_limit : deadline.passed(problem_.space());
             if constexpr (present || detail::Distributed<Space>) {
-                if (watched && asks_to_stop(observer, progress(started, previous, measured, taken > 0))) {
+                if (watched && asks_to_stop(observer, progress(deadline, previous, measured, taken > 0))) {
                     interruption = Status::stopped;
                 }
             }
@@ -200,23 +232,25 @@ private:
                     return ending ? *ending : *interruption;
                 }
             }
-            advance();
+            advance_within(deadline);
         }
     }
 
-    [[nodiscard]] std::optional<Status> limit_reached(std::int64_t taken, Clock::time_point started) const {
-        if (taken >= options_.max_iterations) {
-            return Status::iteration_limit;
+    /// A step that one time limit has cut short is not cut short by the next, so that short runs still add up.
+    void advance_within(const detail::Deadline& deadline) {
+        const bool is_resumed = std::exchange(was_interrupted_, true);
+        if (is_resumed) {
+            set_deadline(deadline.without_time_limit());
         }
-        if (std::isfinite(options_.time_limit.count()) &&
-            problem_.space().anywhere(Clock::now() - started >= options_.time_limit)) {
-            return Status::time_limit;
+        advance();
+        was_interrupted_ = false;
+        if (is_resumed) {
+            set_deadline(deadline);
         }
-        return std::nullopt;
     }
 
     /// Moves `previous` on to the present iterate.
-    Progress<Vector> progress(Clock::time_point started, Vector& previous, bool measured, bool has_moved) {
+    Progress<Vector> progress(const detail::Deadline& deadline, Vector& previous, bool measured, bool has_moved) {
         Point& point = method_.candidate(state());
         const Scalar residual =
             measured ? monitor_.judge().residual(problem_, point, method_.displacement(problem_, state()))
@@ -232,7 +266,7 @@ private:
                 step_size(),
                 evaluations(),
                 projections(),
-                std::chrono::duration<double>(Clock::now() - started).count(),
+                deadline.elapsed().count(),
                 move,
                 static_cast<double>(previous_norm),
                 has_moved && std::isfinite(prediction) ? prediction : move};
@@ -275,6 +309,9 @@ private:
     Point first_;
     std::optional<State> state_;  // empty if not even the first point could be found
     std::optional<detail::Breakdown> breakdown_;
+    bool reserves_;
+    bool has_begun_ = false;
+    bool was_interrupted_ = false;  // in the present step
     std::int64_t iterations_ = 0;
     detail::VectorX<Scalar> average_;
     double total_step_ = 0;

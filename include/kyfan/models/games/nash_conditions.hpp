@@ -64,18 +64,16 @@ public:
                               Scalar reach = infinity<Scalar>) {
         Vector z = Vector::Zero(x0.size() + units_.size());
         z.head(x0.size()) = x0;
-        const auto started = std::chrono::steady_clock::now();
-        const auto time_limit = options.time_limit;
+        const Deadline deadline(options);
         std::int64_t iterations = 0;
         Result<Vector> result;
         // A tolerance refers to the user's units. Without one, the test must see prices in the units of x, and a
         // unit that was measured far from the answer is checked there.
         for (int round = 0; (!options.tolerance && choose_units(z)) || round == 0; ++round) {
-            result = solve_on_sets(z, method, options, observer, x0, reach);
+            result = solve_on_sets(z, method, deadline.bound(options), observer, x0, reach);
             z = result.x;
             iterations += result.iterations;
             options.max_iterations -= result.iterations;
-            options.time_limit = std::max(time_limit - (std::chrono::steady_clock::now() - started), {});
             if (!result.converged() || round == 3) {
                 break;
             }

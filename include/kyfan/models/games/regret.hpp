@@ -10,23 +10,26 @@ class Regret {
     using Vector = VectorX<Scalar>;
 
 public:
-    Regret(const GameData<Scalar>& game, const PlayerData<Scalar>& player, const Vector& x)
+    Regret(const GameData<Scalar>& game, const PlayerData<Scalar>& player, const Vector& x, const Deadline& deadline)
         : player_(player), x_(x), size_(std::max(Scalar(1), player.of(x).template lpNorm<Eigen::Infinity>())) {
+        if (deadline.passed(EuclideanSpace{})) {
+            return;
+        }
         const GameData<Scalar> alone = game_against_fixed_rivals(game);
         NoObserver nobody;
         const Result<Vector> best =
             NashConditions<Scalar>(alone, Automatic{})
-                .solve_from(player.of(x), Automatic{}, {.max_iterations = 5000}, nobody, 1024 * size_);
+                .solve_from(player.of(x), Automatic{}, deadline.bound({.max_iterations = 5000}), nobody, 1024 * size_);
         // To a player who is indifferent, the noise of a differenced gradient is all the slope that there is.
         const Scalar noise =
             std::sqrt(epsilon<Scalar>) * std::min(size_, player.gradient(x).template lpNorm<Eigen::Infinity>());
         if (best.converged() || best.status == Status::precision_limit || best.residual <= noise) {
             gain_ = std::max(Scalar(0), -player.cost_change(x, best.x));
         }
-        look_around(alone);
+        look_around(alone, deadline);
     }
 
-    /// NaN if no best response was found.
+    /// NaN if no best response was found in time.
     [[nodiscard]] Scalar gain() const { return gain_; }
     /// Whether some move gains more than any convex cost would allow.
     [[nodiscard]] bool disproves_convexity() const { return concave_; }
@@ -61,12 +64,12 @@ private:
     }
 
     /// A stationary point of a cost that is not convex may be no best response. A few far moves often show that.
-    void look_around(const GameData<Scalar>& alone) {
+    void look_around(const GameData<Scalar>& alone, const Deadline& deadline) {
         auto projector = player_.set.template projector<Vector>(EuclideanSpace{});
         const Vector slope = player_.gradient(x_);
         const Scalar level = player_.cost.value ? std::abs(player_.cost.value(x_)) : 0;
         Vector strategy = slope;
-        for (int draw = 0; draw < 12; ++draw) {
+        for (int draw = 0; draw < 12 && !deadline.passed(EuclideanSpace{}); ++draw) {
             const Scalar distance = std::ldexp(draw % 2 == 0 ? size_ : -size_, draw / 2 * 2 - 6);
             projector.project(player_.of(x_) + distance * probe_direction<Scalar>(slope.size(), draw / 2),
                               strategy);

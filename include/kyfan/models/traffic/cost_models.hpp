@@ -29,7 +29,7 @@ public:
         return loads_.costs();
     }
 
-    void balance(RouteTable& table, const RouteTable::Survey& survey, const Options& /*limits*/) {
+    void balance(RouteTable& table, const RouteTable::Survey& survey, const Deadline& /*deadline*/) {
         sweeps_.balance(table, loads_, survey.excess / 30, sweep_budget(table));
     }
 
@@ -74,7 +74,7 @@ public:
         return costs_;
     }
 
-    void balance(RouteTable& table, const RouteTable::Survey& survey, const Options& limits) {
+    void balance(RouteTable& table, const RouteTable::Survey& survey, const Deadline& deadline) {
         const double gap = survey.relative_gap();
         idle_ = gap < 0.7 * milestone_ && idle_ < patience ? 0 : idle_ + 1;
         milestone_ = idle_ == 0 ? gap : milestone_;
@@ -84,7 +84,7 @@ public:
         } else {
             // Where the costs rotate, the equilibrium on a few routes can drop the very route that is needed next.
             table.keep_unused_routes();
-            solve_on_routes(table, survey, limits);
+            solve_on_routes(table, survey, deadline);
         }
     }
 
@@ -104,7 +104,7 @@ private:
         }
     }
 
-    void solve_on_routes(RouteTable& table, const RouteTable::Survey& survey, const Options& limits) {
+    void solve_on_routes(RouteTable& table, const RouteTable::Survey& survey, const Deadline& deadline) {
         std::vector<Simplex<>> choices;
         std::vector<Route*> routes;
         std::vector<double> start;
@@ -139,9 +139,8 @@ private:
                       Eigen::Map<Vector>(start.data(), std::ssize(start)));
         const double residual = solver.run(Options{.tolerance = 0, .max_iterations = 0}).residual;
         const Vector found = solver
-                                 .run(Options{.tolerance = std::min(residual, survey.excess / demand) / 10,
-                                              .max_iterations = 20 * idle_,
-                                              .time_limit = limits.time_limit})
+                                 .run(deadline.bound({.tolerance = std::min(residual, survey.excess / demand) / 10,
+                                              .max_iterations = 20 * idle_}))
                                  .x;
         for (Index k = 0; Route * route : routes) {
             route->flow = found[k++];

@@ -42,6 +42,8 @@ public:
 
     [[nodiscard]] const Projector& projector() const { return projector_; }
 
+    void set_deadline(const Deadline& deadline) { hand_deadline_to(projector_, deadline); }
+
 private:
     Projector projector_;
 };
@@ -62,6 +64,10 @@ public:
     void normal(In<Scalar> target, In<Scalar> image, Out<Scalar> out) {
         for_each_block(blocks_,
                        [&](auto& block) { block.part.normal(block.of(target), block.of(image), block.of(out)); });
+    }
+
+    void set_deadline(const Deadline& deadline) {
+        for_each_block(blocks_, [&](auto& block) { hand_deadline_to(block.part, deadline); });
     }
 
 private:
@@ -100,6 +106,8 @@ public:
     void normal(In<Scalar> target, In<Scalar> image, Out<Scalar> out) {
         search_.normal(std::bind_front(&Base::normal, &base_), normal_, target, image, out);
     }
+
+    void set_deadline(const Deadline& deadline) { hand_deadline_to(base_, deadline); }
 
 private:
     /// On a simplex, where one coordinate alone makes up the total: the step exists, and the root is near.

@@ -56,6 +56,8 @@ public:
         out *= descent_.stiffness();
     }
 
+    void set_deadline(const Deadline& deadline) { hand_deadline_to(projector_, deadline); }
+
 private:
     Geometry geometry_;
     Projector projector_;
@@ -101,6 +103,8 @@ public:
         projector_.normal(outer_, in_set_, out);
         out /= step_;
     }
+
+    void set_deadline(const Deadline& deadline) { hand_deadline_to(projector_, deadline); }
 
 private:
     [[nodiscard]] const auto& space() const { return geometry_.space(); }

@@ -178,6 +178,8 @@ public:
         out = point_.array() / geometry_.weights();
     }
 
+    void set_deadline(const Deadline& deadline) { hand_deadline_to(projector_, deadline); }
+
 private:
     template <class Data>
     std::shared_ptr<const Whitened> whiten(const Data& data) const {

@@ -108,6 +108,8 @@ public:
         }
     }
 
+    void set_deadline(const Deadline& deadline) { hand_deadline_to(newton_, deadline); }
+
 private:
     Outcome solve(In<Scalar> target) {
         if constexpr (!Geometry::has_edge) {

@@ -42,6 +42,8 @@ public:
     [[nodiscard]] const Vector& shifted_target() const { return shifted_; }  ///< target − Aᵀλ
     [[nodiscard]] const Vector& multipliers() const { return multipliers_; }
 
+    void set_deadline(const Deadline& deadline) { deadline_ = deadline; }
+
     /// Starts the next solve from these multipliers, less any that press on an infinite bound.
     template <class Multipliers>
     void suggest(const Multipliers& multipliers) {
@@ -94,6 +96,9 @@ public:
 
 private:
     static constexpr Scalar least_damping = 32 * epsilon<Scalar>;
+    /// A projection ignores the deadline until it has passed over this many entries, which takes milliseconds. So a
+    /// small problem whose time is up still gets a point of C and its residual.
+    static constexpr Index brief_work = 100'000;
 
     [[nodiscard]] Scalar tight() const { return 4 * epsilon<Scalar> * scale_; }
     [[nodiscard]] Scalar loose() const {
@@ -113,6 +118,9 @@ private:
             if (error == 0 || (error <= tight() && (least_error <= tight() || rows_hold_to_their_own_scale())) ||
                 (error <= loose() && idle >= 3)) {
                 return true;
+            }
+            if (iteration * (stored_entries(data_->rows) + point_.size()) > brief_work) {
+                deadline_.check(EuclideanSpace{});
             }
             least_error = std::min(least_error, error);
             if (choose_working_set() > 4 && iteration == 0) {
@@ -280,6 +288,7 @@ private:
     Base base_;
     DualModel<Scalar, IsSparse> model_;
     Subset working_;
+    Deadline deadline_;
     bool modelled_ = false;
     Scalar scale_ = 0;
     Scalar target_size_ = 0;

@@ -117,6 +117,8 @@ public:
         out = (stretch_ * out.template cast<Work>()).template cast<Scalar>();
     }
 
+    void set_deadline(const Deadline& deadline) { hand_deadline_to(newton_, deadline); }
+
 private:
     /// The damping of Newton's method lets the multipliers travel about this far, in units of the size of the
     /// answer.
