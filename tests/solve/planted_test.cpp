@@ -1,27 +1,15 @@
 // KYFAN_PLANTED sets the number of problems for each set, and KYFAN_SEED the first seed.
 
-#include <iostream>
 #include <support/planted.hpp>
 
 using namespace test;
 
 namespace {
 
-int setting(const char* name, int fallback) {
-    const char* given = std::getenv(name);
-    return given != nullptr ? std::stoi(given) : fallback;
-}
-
-struct Tally {
-    int solves = 0;
-    int failures = 0;
-};
-
 /// Odd seeds give a tolerance. Even ones give none, and F in any unit.
 template <bool AlsoAffine, class Make>
 void solve_planted(const char* name, const Make& make, Tally& tally) {
-    const int first = setting("KYFAN_SEED", 0);
-    for (int seed = first; seed < first + setting("KYFAN_PLANTED", 24); seed += seed_stride) {
+    for (const int seed : planted_seeds()) {
         Random random(seed);
         const Index n = random.integer(2, seed % 25 == 24 ? 70 : 16);
         const auto known = make(n, random);
@@ -38,11 +26,8 @@ void solve_planted(const char* name, const Make& make, Tally& tally) {
         }
         result = by_matrix ? result : kyfan::solve(kyfan::variational(Field(field)), known.set, start, options);
 
-        ++tally.solves;
         CAPTURE(name, seed, n, by_matrix, result);
-        if (!result.converged()) {
-            ++tally.failures;
-            std::cout << name << ", seed " << seed << ": " << result.status << " at " << result.test.value << '\n';
+        if (!tally.count(name, seed, result)) {
             continue;
         }
         const double size = std::max(1.0, result.x.lpNorm<Eigen::Infinity>());
@@ -125,6 +110,5 @@ TEST_CASE("planted: no false success and at most one failure in a thousand") {
     solve_planted<false>("cone", planted_cone, tally);
     solve_planted<false>("cut ball", planted_cut, tally);
     solve_planted<false>("ball and cone", planted_product, tally);
-    std::cout << tally.failures << " of " << tally.solves << " solves did not converge\n";
-    CHECK(1000 * tally.failures <= tally.solves);
+    tally.check();
 }

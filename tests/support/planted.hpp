@@ -2,10 +2,49 @@
 
 // Random monotone problems with a planted solution, and a check of answers that shares no code with the library.
 
+#include <iostream>
 #include <kyfan/kyfan.hpp>
 #include <support/helpers.hpp>
 
 namespace test {
+
+/// KYFAN_PLANTED sets how many there are, and KYFAN_SEED the first.
+inline std::vector<int> planted_seeds() {
+    const auto setting = [](const char* name, int fallback) {
+        const char* given = std::getenv(name);
+        return given != nullptr ? std::stoi(given) : fallback;
+    };
+    std::vector<int> seeds;
+    for (int k = 0; k < setting("KYFAN_PLANTED", 24); k += seed_stride) {
+        seeds.push_back(setting("KYFAN_SEED", 0) + k);
+    }
+    return seeds;
+}
+
+/// One solve in a thousand may be left unfinished.
+class Tally {
+public:
+    bool count(const char* name, int seed, const kyfan::Result<VectorXd>& result, bool finished) {
+        ++solves_;
+        if (!finished) {
+            ++failures_;
+            std::cout << name << ", seed " << seed << ": " << result.status << " at " << result.test.value << '\n';
+        }
+        return finished;
+    }
+    bool count(const char* name, int seed, const kyfan::Result<VectorXd>& result) {
+        return count(name, seed, result, result.converged());
+    }
+
+    void check() const {
+        std::cout << failures_ << " of " << solves_ << " solves did not finish\n";
+        CHECK(1000 * failures_ <= solves_);
+    }
+
+private:
+    int solves_ = 0;
+    int failures_ = 0;
+};
 
 /// The least t ≥ 0 at which `holds(t)`, by bisection.
 inline double least_where(const std::function<bool(double)>& holds) {
@@ -64,23 +103,34 @@ KnownSet<Set> known_by(const Set& set, const Field& project, Random& random) {
 }
 
 /// Equations, one-sided and two-sided rows, often more of them active than there are variables.
-inline KnownSet<kyfan::Polyhedron<>> known_polyhedron(Index n, Random& random) {
-    const Index m = random.integer(1, static_cast<int>(2 * n));
-    MatrixXd rows(m + n, n);
-    rows << random.matrix(m, n), MatrixXd::Identity(n, n);
-    const VectorXd solution = random.vector(n);
-    VectorXd lower = rows * solution;
-    VectorXd upper = lower;
-    VectorXd prices = VectorXd::Zero(m + n);
-    for (Index i = 0; i < m + n; ++i) {
-        const int kind = random.integer(0, 11);
-        lower[i] -= kind <= 2 ? 0 : (random.one_in(2) ? inf : random.real(0, 1));
-        upper[i] += kind == 0 || kind == 3 || kind == 4 ? 0 : (random.one_in(2) ? inf : random.real(0, 1));
-        prices[i] = kind > 4 || random.one_in(4) ? 0 : random.real(0, 1) * (kind <= 2 ? -1 : 1);
+struct PlantedRows {
+    MatrixXd rows;
+    VectorXd solution, lower, upper, prices;
+
+    PlantedRows(Index n, Random& random) {
+        const Index m = random.integer(1, static_cast<int>(2 * n));
+        rows.resize(m + n, n);
+        rows << random.matrix(m, n), MatrixXd::Identity(n, n);
+        solution = random.vector(n);
+        lower = upper = rows * solution;
+        prices.setZero(m + n);
+        for (Index i = 0; i < m + n; ++i) {
+            const int kind = random.integer(0, 11);
+            lower[i] -= kind <= 2 ? 0 : (random.one_in(2) ? inf : random.real(0, 1));
+            upper[i] += kind == 0 || kind == 3 || kind == 4 ? 0 : (random.one_in(2) ? inf : random.real(0, 1));
+            prices[i] = kind > 4 || random.one_in(4) ? 0 : random.real(0, 1) * (kind <= 2 ? -1 : 1);
+        }
     }
+};
+
+inline KnownSet<kyfan::Polyhedron<>> known_polyhedron(Index n, Random& random) {
+    const PlantedRows planted(n, random);
+    const MatrixXd& rows = planted.rows;
+    const VectorXd& lower = planted.lower;
+    const VectorXd& upper = planted.upper;
     return {{rows, lower, upper},
-            solution,
-            rows.transpose() * prices,
+            planted.solution,
+            rows.transpose() * planted.prices,
             [=](const auto& result, const VectorXd& field, double slope) {
                 // The conditions of Karush, Kuhn and Tucker. A move by the residual changes a row by its sum times
                 // that.

@@ -78,6 +78,10 @@ concept QuadraticInY = requires(const F& f, const Vector& d, Vector& out) { f.cu
 template <class F>
 concept HasConstantJacobian = requires(const F& f) { f.jacobian(); };
 
+/// One that keeps M, so that reading it costs nothing.
+template <class F>
+concept HoldsMatrix = HasConstantJacobian<F> && std::is_reference_v<decltype(std::declval<const F&>().jacobian())>;
+
 /// A bifunction that can recompute F(x) with less rounding error.
 template <class F, class Vector>
 concept Refinable = requires(const F& f, Vector x) { f.refine_field(x, 0.0, x, x); };

@@ -10,8 +10,8 @@ namespace kyfan {
 
 /// The test that decided whether x is a solution: it passes if value <= tolerance.
 struct ConvergenceTest {
-    /// False: the value is the residual. True: no tolerance was given, and the value is the residual
-    /// with F divided by its slope, relative to the size of x.
+    /// False: the value is the residual. True: no tolerance was given, and the value is the largest entry of the
+    /// residual as a share of its own terms, raised where F is flat.
     bool scaled = false;
     double value = detail::infinity<double>;
     double tolerance = 0;
@@ -22,7 +22,7 @@ struct Result {
     using Scalar = typename Vector::Scalar;
 
     Vector x;                                    ///< The solution, or else the best finite point seen.
-    Scalar residual = detail::infinity<Scalar>;  ///< ‖x − P_C(x − F(x))‖∞.
+    Scalar residual = detail::infinity<Scalar>;  ///< ‖x − P_C(x − F(x))‖∞, or the KKT residual.
     Status status = Status::iteration_limit;
     std::string_view message;  ///< What to try next; empty after success.
     std::string_view method;
@@ -33,6 +33,10 @@ struct Result {
     std::int64_t iterations = 0;
     std::int64_t evaluations = 0;  ///< Of F, those of the convergence test included.
     std::int64_t projections = 0;  ///< On C, those of the convergence test included.
+    /// Empty unless it proves the status. With `infeasible`: a weight for each row, signed like the multipliers,
+    /// under which the rows contradict each other. With `diverged`: a direction d along which C goes on for ever,
+    /// with F(x)ᵀd < 0 on all of C.
+    detail::VectorX<Scalar> certificate;
 
     [[nodiscard]] bool converged() const { return status == Status::converged; }
 };

@@ -11,8 +11,8 @@ enum class Status {
     iteration_limit,  ///< `Options::max_iterations` were used up.
     time_limit,       ///< `Options::time_limit` has passed.
     stopped,          ///< The observer, or `Options::stop`, asked to stop.
-    infeasible,       ///< It is proved that C is empty or that no solution exists.
-    diverged,         ///< The iterates grew without bound.
+    infeasible,       ///< It is proved that C is empty.
+    diverged,         ///< The iterates grew without bound, or it is proved that they must.
     non_finite,       ///< F gave NaN or infinity, and no shorter step avoided it.
     stalled,          ///< The iterates stopped moving, or an inner problem failed, short of a solution.
     precision_limit,  ///< x is as good as its scalar type allows, yet the tolerance is tighter.
@@ -40,15 +40,15 @@ constexpr StatusText describe(Status status) {
             return {"infeasible", "The feasible set is empty: look for constraints that contradict each other."};
         case Status::diverged:
             return {"diverged",
-                    "The iterates grew without bound: check the sign of F and that a solution exists, "
+                    "The iterates grew without bound, so there may be no solution: check the sign of F, bound C, "
                     "or take a shorter step."};
         case Status::non_finite:
             return {"non_finite",
                     "F returned NaN or infinity: start where F is defined, and bound C to keep it there."};
         case Status::stalled:
             return {"stalled",
-                    "The iterates stopped short of a solution: check that F is continuous and monotone, "
-                    "or try another start or a longer step."};
+                    "The iterates stopped short, and there may be no solution: check that F is continuous and "
+                    "monotone, or try another start or a longer step."};
         case Status::precision_limit:
             return {"precision_limit",
                     "Rounding keeps the residual above the tolerance: loosen it or use a wider scalar type."};

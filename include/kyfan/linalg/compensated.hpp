@@ -11,18 +11,20 @@ bool rounding_matters(typename Vector::Scalar norm, const Vector& x, double tole
     return !(64 * epsilon<typename Vector::Scalar> * norm * x.norm() < tolerance);
 }
 
-/// Adds matrix · x to `sum`, and every rounding error made on the way to `lost`. Together they hold the result to
-/// twice the working precision, with no need of a wider type (Ogita, Rump and Oishi, 2005).
+/// Adds left · right to `sum`, and both rounding errors to `lost`. Together they hold a long sum to twice the
+/// working precision, with no need of a wider type (Ogita, Rump and Oishi, 2005).
+template <class Scalar>
+void add_compensated(Scalar left, Scalar right, Scalar& sum, Scalar& lost) {
+    const Scalar term = left * right;
+    const Scalar before = std::exchange(sum, sum + term);
+    const Scalar added = sum - before;
+    lost += std::fma(left, right, -term) + ((before - (sum - added)) + (term - added));
+}
+
 template <class Matrix, class Vector>
 void add_compensated_product(const Matrix& matrix, const Vector& x, Vector& sum, Vector& lost) {
-    using Scalar = typename Vector::Scalar;
-    for_each_entry(matrix, [&](Index row, Index column, Scalar value) {
-        const Scalar term = value * x[column];
-        const Scalar before = sum[row];
-        const Scalar after = before + term;
-        const Scalar added = after - before;
-        lost[row] += std::fma(value, x[column], -term) + ((before - (after - added)) + (term - added));
-        sum[row] = after;
+    for_each_entry(matrix, [&](Index row, Index column, typename Vector::Scalar value) {
+        add_compensated(value, x[column], sum[row], lost[row]);
     });
 }
 

@@ -44,6 +44,9 @@ struct MethodDefaults {
     static SED geometry() { return {}; }
     static void validate(const Theorem& /*theorem*/) {}
 
+    /// Finds the first point from the user's start.
+    static void enter(auto& problem, const auto& x0, auto& first) { problem.enter(x0, first); }
+
     static auto& iterate(auto& state) { return state.x; }
     /// The point of C that is tested and returned.
     static auto& candidate(auto& state) { return state.x; }

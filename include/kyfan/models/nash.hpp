@@ -173,6 +173,9 @@ private:
             result.method = "none";
             result.status = *failure;
             result.message = detail::describe(result.status).advice;
+            if (result.status == Status::infeasible) {
+                detail::prove_empty<Scalar>(data_.polyhedron(), {}).write_to(result);
+            }
             return result;
         }
         static_cast<kyfan::Result<Vector>&>(result) =

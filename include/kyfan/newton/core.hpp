@@ -42,6 +42,8 @@ public:
     [[nodiscard]] const Iterate<Scalar>& best() const;
     /// Whether the last step has made it worth a convergence test.
     [[nodiscard]] bool has_candidate() const { return has_candidate_; }
+    /// Whether it is so accurate that it may pass.
+    [[nodiscard]] bool may_pass() const { return may_pass_; }
     /// Whether the route has ended where rounding allows no better, so that no other start is of any use.
     [[nodiscard]] bool is_at_rounding() const { return at_rounding_; }
     /// Where the next route would begin.
@@ -69,6 +71,7 @@ private:
     SolveRoute route_ = SolveRoute::sweeps;
     bool untested_ = false;  // the best point has changed since the last candidate
     bool has_candidate_ = false;
+    bool may_pass_ = false;
     bool at_rounding_ = false;
     VectorX<Scalar> given_;  // the unknowns at the user's start
     Iterate<Scalar> start_, trial_;
@@ -171,13 +174,13 @@ bool NewtonCore<Scalar>::step_by(const Conditions<Scalar>& c, Method& method) {
     const Scalar residual = c.residual(method.best());
     // A point that has run away has a small error beside its terms too, but its residual is no better for it.
     const bool has_gained = residual < given_residual_ / 2;
-    const bool may_pass =
+    may_pass_ =
         residual <= c.tolerance || (has_gained && method.error() < std::pow(c.precision, share_of_digits));
-    // With rows, the test of a candidate takes a projection, which may cost more than an interior-point step.
+    // A point that breaks the rows is of no use until it is the answer.
     const bool is_record = residual < least_residual_ &&
                            (c.form.rows() == 0 || !goes_on ||
                             (!c.affine && route_ != SolveRoute::interior_point && meets_rows(c, method.best())));
-    has_candidate_ = untested_ && (may_pass || is_record);
+    has_candidate_ = untested_ && (may_pass_ || is_record);
     if (has_candidate_) {
         untested_ = false;
         least_residual_ = std::min(least_residual_, residual);
@@ -201,6 +204,7 @@ bool NewtonCore<Scalar>::improve_start(const Conditions<Scalar>& c) {
         hand_on(c, trial_);
     }
     has_candidate_ = start_residual_ < before;
+    may_pass_ = has_candidate_ && route_ == SolveRoute::active_set;
     least_residual_ = start_residual_;
     return least_batch_gain * start_residual_ < before;
 }

@@ -43,6 +43,9 @@ public:
         c.field.check_deadline();
         proximity_ = damping.proximity;
         set_diagonal(c, units, proximity_ + damping.regularisation);
+        for (Index i = c.variables(); i < c.size(); ++i) {
+            c.system.diagonal()[i] += c.form.softness();  // in a product, the form adds it
+        }
         const bool factored = c.system.factor(c.form, units, damping.definiteness);
         set_diagonal(c, units, proximity_);
         return factored;

@@ -129,6 +129,9 @@ private:
         const Index n = c.variables();
         work_.setZero();
         c.system.raise_to_entries(units_.z.head(n), work_.head(n));
+        for (Index i = n; i < c.size() && with_rows; ++i) {
+            work_[i] = c.form.softness() * units_.z[i];
+        }
         for (const auto& entry : c.form.entries()) {
             const Scalar magnitude = with_rows ? std::abs(entry.value()) : 0;
             work_[entry.col()] = std::max(work_[entry.col()], magnitude * units_.z[n + entry.row()]);

@@ -1,9 +1,16 @@
 #pragma once
 
+#include <algorithm>
 #include <kyfan/linalg/held_matrix.hpp>
 #include <vector>
 
 namespace kyfan::detail {
+
+/// The user's row `row` is `factor` times ours.
+struct RowOrigin {
+    Index row = -1;
+    long double factor = 1;
+};
 
 /// A polyhedral set as the Newton core sees it: lower ≤ (x, Ax) ≤ upper. The entries of (x, Ax) are called levels.
 template <class Scalar>
@@ -46,14 +53,41 @@ public:
     /// Narrows the bounds on the variables to those of a set.
     template <class Set>
     void bound_by(const Set& set) {
-        tighten_bounds<Scalar>(set, VectorX<Scalar>::Map(lower_.data(), variables_),
-                               VectorX<Scalar>::Map(upper_.data(), variables_));
+        bound_by(set, 0, variables_);
+    }
+    template <class Set>
+    void bound_by(const Set& set, Index start, Index size) {
+        tighten_bounds<Scalar>(set, VectorX<Scalar>::Map(lower_.data() + start, size),
+                               VectorX<Scalar>::Map(upper_.data() + start, size));
+    }
+
+    void set_bounds(Index level, Scalar lower, Scalar upper) {
+        lower_[static_cast<std::size_t>(level)] = lower;
+        upper_[static_cast<std::size_t>(level)] = upper;
+    }
+
+    /// Lets every row give way by `softness` times its multiplier, as under a quadratic penalty.
+    void soften(Scalar softness) { softness_ = softness; }
+    [[nodiscard]] Scalar softness() const { return softness_; }
+
+    /// Which of the user's rows this is, and by what factor the user's is larger.
+    [[nodiscard]] const RowOrigin& origin(Index row) const { return origins_[static_cast<std::size_t>(row)]; }
+    [[nodiscard]] Scalar row_unit(Index row) const { return static_cast<Scalar>(origin(row).factor); }
+
+    /// Says that the last rows stand for some of `given` rows of the user.
+    void trace_last_rows(const std::vector<RowOrigin>& origins, Index given) {
+        given_rows_ -= std::ssize(origins);
+        std::ranges::transform(origins, origins_.end() - std::ssize(origins), [&](const RowOrigin& origin) {
+            return RowOrigin{given_rows_ + origin.row, origin.factor};
+        });
+        given_rows_ += given;
     }
 
     /// Adds a row with no entries yet, and returns its number.
     Index add_row(std::floating_point auto lower, std::floating_point auto upper) {
         lower_.push_back(static_cast<Scalar>(lower));
         upper_.push_back(static_cast<Scalar>(upper));
+        origins_.push_back({given_rows_++});
         return rows() - 1;
     }
 
@@ -79,8 +113,9 @@ public:
             entries_.emplace_back(static_cast<int>(rows() + entry.row()), static_cast<int>(start + entry.col()),
                                   entry.value());
         }
-        lower_.insert(lower_.end(), other.lower_.begin() + other.variables_, other.lower_.end());
-        upper_.insert(upper_.end(), other.upper_.begin() + other.variables_, other.upper_.end());
+        for (Index level = other.variables_; level < other.size(); ++level) {
+            add_row(other.lower(level), other.upper(level));
+        }
     }
 
     /// out += (Aᵀy, −Ax), for z = (x, y).
@@ -89,6 +124,7 @@ public:
             out[entry.col()] += entry.value() * z[variables_ + entry.row()];
             out[variables_ + entry.row()] -= entry.value() * z[entry.col()];
         }
+        add_softness(z, out);
     }
 
     /// out += (|A|ᵀy, |A|x).
@@ -97,12 +133,38 @@ public:
             out[entry.col()] += std::abs(entry.value()) * z[variables_ + entry.row()];
             out[variables_ + entry.row()] += std::abs(entry.value()) * z[entry.col()];
         }
+        add_softness(z, out);
+    }
+
+    /// The most by which x breaks a row, as a share of the terms of that row. The others are workspace.
+    Scalar violation(In<Scalar> x, Out<Scalar> levels, Out<Scalar> terms) const {
+        levels.setZero();
+        terms.setZero();
+        for (const Entry& entry : entries_) {
+            levels[entry.row()] += entry.value() * x[entry.col()];
+            terms[entry.row()] += std::abs(entry.value() * x[entry.col()]);
+        }
+        Scalar worst = 0;
+        for (Index i = 0; i < rows(); ++i) {
+            const Scalar inside = std::clamp(levels[i], lower(variables_ + i), upper(variables_ + i));
+            worst = inside == levels[i] ? worst : std::max(worst, std::abs(levels[i] - inside) / (terms[i] + std::abs(inside)));
+        }
+        return worst;
     }
 
 private:
+    void add_softness(const VectorX<Scalar>& z, VectorX<Scalar>& out) const {
+        for (Index level = variables_; level < size() && softness_ > 0; ++level) {
+            out[level] += softness_ * z[level];
+        }
+    }
+
     Index variables_ = 0;
     std::vector<Scalar> lower_, upper_;
     std::vector<Entry> entries_;
+    std::vector<RowOrigin> origins_;
+    Index given_rows_ = 0;
+    Scalar softness_ = 0;
 };
 
 /// A set that can write itself into a form: its bounds by `tighten_bounds`, and its rows by

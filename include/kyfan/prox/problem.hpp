@@ -6,6 +6,7 @@
 #include <kyfan/prox/evaluator.hpp>
 #include <kyfan/prox/mirror.hpp>
 #include <kyfan/prox/penalty.hpp>
+#include <kyfan/sets/given_rows.hpp>
 
 namespace kyfan::detail {
 
@@ -30,10 +31,17 @@ public:
     static constexpr bool penalised = Penalised<F>;
     /// Whether each coordinate may be given a step of its own.
     static constexpr bool coordinatewise = Coordinatewise<Set> && !penalised;
+    /// Whether `form()` is all of C. Off a box, a weighted norm would change what the multipliers mean.
+    static constexpr bool is_explicit =
+        coordinatewise || (Polyhedral<Set> && !penalised && !Space::weighted && !Distributed<Space>);
+    /// Whether it also has rows on which a projection is a solve of its own, and is best avoided.
+    static constexpr bool has_general_rows = is_explicit && is_made_with<Set, IsPolyhedron>;
+    using Form = StandardForm<AtLeastDouble<Scalar>>;
 
     Problem(const F& f, Set set, const Phi& phi, const Space& space)
         : Problem::Evaluator(smooth_part(f, set, space), space, static_cast<Index>(set.dimension())),
           set_(std::move(set)),
+          form_(make_form(set_)),
           geometry_(make_geometry<Vector>(phi, space, dimension())),
           mirror_(make_mirror(set_, geometry_)),
           penalty_function_(penalty_of(f)),
@@ -45,6 +53,8 @@ public:
     /// Over all processes.
     [[nodiscard]] Index total_dimension() const { return this->space().total(dimension()); }
     [[nodiscard]] const Set& set() const { return set_; }
+    /// The bounds of C, with its rows if `is_explicit`.
+    [[nodiscard]] const std::shared_ptr<const Form>& form() const { return form_; }
     [[nodiscard]] const Geometry& geometry() const { return geometry_; }
     [[nodiscard]] const PenaltyFunction& penalty_function() const { return penalty_function_; }
     [[nodiscard]] const auto& bounds() const
@@ -267,6 +277,15 @@ private:
         Geometry::self_dual && !penalised &&
         requires(const Function& f, const Set& set, Vector x) { f.prox(Scalar(), x, x, set, x); };
 
+    static std::shared_ptr<const Form> make_form(const Set& set) {
+        const auto form = std::make_shared<Form>(static_cast<Index>(set.dimension()));
+        form->bound_by(set);
+        if constexpr (is_explicit) {
+            set.add_rows_to(*form, 0);
+        }
+        return form;
+    }
+
     /// Infinite if no slope is to be seen.
     Scalar inverse_slope_towards(const Point& at, Point& near) {
         if (!this->defined(near)) {
@@ -292,6 +311,7 @@ private:
     }
 
     Set set_;
+    std::shared_ptr<const Form> form_;
     Geometry geometry_;
     decltype(make_mirror(set_, geometry_)) mirror_;
     PenaltyFunction penalty_function_;

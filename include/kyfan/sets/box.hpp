@@ -104,6 +104,11 @@ public:
 
     void normal(In<Scalar> target, In<Scalar> nearest, Out<Scalar> out) const { out = target - nearest; }
 
+    [[nodiscard]] Index rows() const { return 0; }
+
+    template <class Target>
+    void write_row_multipliers(const Out<Target>& /*out*/) const {}
+
 private:
     SharedVector<Scalar> lower_;
     SharedVector<Scalar> upper_;

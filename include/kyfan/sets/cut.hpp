@@ -36,6 +36,15 @@ public:
 
     void set_deadline(const Deadline& deadline) { hand_deadline_to(base_, deadline); }
 
+    [[nodiscard]] Index rows() const { return base_.rows() + 1; }
+
+    template <class Target>
+    void write_row_multipliers(Out<Target> out) const {
+        base_.template write_row_multipliers<Target>(out.head(base_.rows()));
+        out[base_.rows()] = static_cast<Target>(search_.last_multiplier() / halfspace_.unit());
+        out *= static_cast<Target>(search_.stretch());
+    }
+
 private:
     Base base_;
     HalfspaceProjector<Scalar, Space> halfspace_;

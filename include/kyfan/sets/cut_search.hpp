@@ -28,7 +28,7 @@ public:
     template <class Space, class Base>
     Outcome solve(const Space& space, Base&& base, const Plane<Scalar>& plane, In<Scalar> target, Out<Scalar> y,
                   Out<Scalar> image, Scalar first_multiplier = 0) {
-        brought_near_ = false;
+        stretch_ = 1;
         multiplier_ = first_multiplier;
         centre_ = target - multiplier_ * plane.normal;
         const Outcome outcome = search(space, base, plane, y, image);
@@ -39,8 +39,8 @@ public:
         }
         // The base rounds a far target too coarsely to meet the plane. A nearer one on the same normal has the
         // same answer.
-        brought_near_ = true;
-
+        stretch_ = factor;
+        multiplier_ /= factor;
         centre_ = image + (centre_ - image) / factor;
         return search(space, base, {plane.normal, plane.anchor, plane.bound, true}, y, image);
     }
@@ -49,13 +49,17 @@ public:
     template <class BaseNormal>
     void normal(BaseNormal&& base_normal, In<Scalar> plane_normal, In<Scalar> target, In<Scalar> image,
                 Out<Scalar> out) const {
-        if (brought_near_) {  // the normal is long, so subtraction is accurate
+        if (stretch_ > 1) {  // the normal is long, so subtraction is accurate
             out = target - image;
             return;
         }
         base_normal(shifted_, image, out);
         out += multiplier_ * plane_normal;
     }
+
+    /// µ for the target that the base saw last, and by how many times the true target was farther.
+    [[nodiscard]] Scalar last_multiplier() const { return multiplier_; }
+    [[nodiscard]] Scalar stretch() const { return stretch_; }
 
 private:
     template <class Space, class Base>
@@ -112,7 +116,7 @@ private:
 
     VectorX<Scalar> centre_, shifted_;
     Scalar multiplier_ = 0;
-    bool brought_near_ = false;
+    Scalar stretch_ = 1;
     bool settled_ = true;
     Scalar stiffness_ = 1;  // the last multiplier, over what it would be on the whole Euclidean space
 };

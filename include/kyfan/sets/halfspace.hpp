@@ -40,7 +40,7 @@ public:
         using Target = typename X::Scalar;
         // A power of two rounds nothing, and keeps ‖a‖² in range.
         const Scalar unit = detail::power_of_two_near(space.max_norm(normal()));
-        return {detail::share<Target>(normal() / unit), static_cast<Target>(bound_ / unit), space};
+        return {detail::share<Target>(normal() / unit), static_cast<Target>(bound_ / unit), static_cast<Target>(unit), space};
     }
 
 private:
@@ -56,14 +56,17 @@ namespace detail {
 template <class Scalar, class Space>
 class HalfspaceProjector {
 public:
-    HalfspaceProjector(SharedVector<Scalar> normal, Scalar bound, Space space)
+    HalfspaceProjector(SharedVector<Scalar> normal, Scalar bound, Scalar unit, Space space)
         : normal_(std::move(normal)),
           bound_(bound),
+          unit_(unit),
           space_(std::move(space)),
           square_(space_.squared_norm(*normal_)) {}
 
     [[nodiscard]] const VectorX<Scalar>& direction() const { return *normal_; }
     [[nodiscard]] Scalar bound() const { return bound_; }
+    /// The user's normal is this times `direction()`.
+    [[nodiscard]] Scalar unit() const { return unit_; }
 
     void project(In<Scalar> target, Out<Scalar> nearest) {
         multiplier_ = 0;
@@ -92,9 +95,17 @@ public:
         out = multiplier_ * *normal_;
     }
 
+    [[nodiscard]] Index rows() const { return 1; }
+
+    template <class Target>
+    void write_row_multipliers(Out<Target> out) const {
+        out[0] = static_cast<Target>(multiplier_ / unit_);
+    }
+
 private:
     SharedVector<Scalar> normal_;
     Scalar bound_;
+    Scalar unit_;
     Space space_;
     Scalar square_;
     Scalar multiplier_ = 0;

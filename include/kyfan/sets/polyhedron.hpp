@@ -41,6 +41,7 @@ public:
     template <class Target>
     void add_rows_to(detail::StandardForm<Target>& form, Index start) const {
         form.add_rows(constraints_->rows, start, constraints_->lower, constraints_->upper);
+        form.trace_last_rows(constraints_->origins, constraints_->given_rows);
     }
 
     template <class X, class Space>

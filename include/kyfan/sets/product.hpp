@@ -39,6 +39,21 @@ public:
         for_each_block(blocks_, [&](auto& block) { hand_deadline_to(block.part, deadline); });
     }
 
+    [[nodiscard]] Index rows() const {
+        Index count = 0;
+        for_each_block(blocks_, [&](const auto& block) { count += block.part.rows(); });
+        return count;
+    }
+
+    template <class Target>
+    void write_row_multipliers(Out<Target> out) const {
+        Index start = 0;
+        for_each_block(blocks_, [&](const auto& block) {
+            block.part.template write_row_multipliers<Target>(out.segment(start, block.part.rows()));
+            start += block.part.rows();
+        });
+    }
+
 private:
     Blocks blocks_;
 };

@@ -7,7 +7,8 @@ namespace kyfan::detail {
 
 // A projector is one solve's view of a set. `project(target, nearest)` projects in the norm of the space;
 // `normal(target, nearest, out)` then gives target − nearest from the multipliers, so that it is exactly
-// zero where no constraint is active and exactly normal where one is.
+// zero where no constraint is active and exactly normal where one is. That of a polyhedral set also
+// has `rows()` and `write_row_multipliers(out)`, in the order and scale of its standard form.
 
 /// The projector of a user's own set, which knows nothing of multipliers.
 template <class Set, class Vector>

@@ -88,6 +88,13 @@ public:
         out = target.cwiseMin(top_ + depth_);
     }
 
+    [[nodiscard]] Index rows() const { return 1; }
+
+    template <class Target>
+    void write_row_multipliers(Out<Target> out) const {
+        out[0] = static_cast<Target>(top_) + static_cast<Target>(depth_);
+    }
+
 private:
     using Wide = AtLeastDouble<Scalar>;
 

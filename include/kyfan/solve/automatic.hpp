@@ -45,6 +45,7 @@ public:
     void restart(Problem& problem, Point first) {
         itinerary_ = {};
         under_way_ = is_chosen_ = false;
+        has_tried_interior_point_ = is_in_doubt_ = false;
         name_ = "the start";
         find_defined_start(problem, first);
         is_first_order_ = !second_order_ || !problem.defined(first);
@@ -77,8 +78,8 @@ public:
         if (point_is_new_) {
             name_ = is_first_order_ ? first_order_->name() : name_of(itinerary_.route());
         }
-        if (!under_way_ && second_order_->is_at_rounding()) {
-            itinerary_.skip_to_last();
+        if (!under_way_) {
+            end_route();
         }
     }
 
@@ -88,7 +89,10 @@ public:
         return is_first_order_ ? first_order_->point() : second_order_->point();
     }
     [[nodiscard]] bool point_is_new() const { return point_is_new_; }
-    /// Those of the rows of the standard form, if they are known at a new point.
+    [[nodiscard]] bool is_promising() const { return !is_first_order_ && second_order_->is_promising(); }
+    /// Whether the routes that solve every monotone problem with a solution have failed.
+    [[nodiscard]] bool is_in_doubt() const { return is_in_doubt_; }
+    /// Those of the rows of the standard form, if they are known.
     [[nodiscard]] Eigen::Map<const VectorX<Work>> multipliers() const {
         return is_first_order_ ? Eigen::Map<const VectorX<Work>>(nullptr, 0) : second_order_->multipliers();
     }
@@ -121,10 +125,28 @@ private:
         if (!is_first_order_) {
             return second_order_->begin(problem, route, itinerary_.attempt());
         }
-        restart_first_order(problem, second_order_->honest_start(problem));
+        is_first_order_ = false;  // until there is a point to show
+        try {
+            restart_first_order(problem, second_order_->honest_start(problem));
+        } catch (const Breakdown&) {
+            if (route == SolveRoute::matrix_free) {
+                throw;
+            }
+            return false;  // the other routes need no projection
+        }
         trial_steps_ = 0;
         trial_merit_ = infinity<double>;
+        is_first_order_ = true;
         return true;
+    }
+
+    void end_route() {
+        has_tried_interior_point_ = has_tried_interior_point_ || itinerary_.route() == SolveRoute::interior_point;
+        is_in_doubt_ = has_tried_interior_point_ && (!SecondOrder<Problem>::affine || itinerary_.route() != SolveRoute::interior_point);
+        if (second_order_->is_at_rounding()) {
+            is_in_doubt_ = true;
+            itinerary_.skip_to_last();
+        }
     }
 
     /// The trial goes on while it gains a digit in the time of a Newton step. Only its records are tested, so that
@@ -157,6 +179,8 @@ private:
     bool under_way_ = false;
     bool is_chosen_ = false;  // but not begun, as after an interruption
     bool is_first_order_ = false;
+    bool has_tried_interior_point_ = false;
+    bool is_in_doubt_ = false;
     bool point_is_new_ = true;
     std::string_view name_;
     double tolerance_ = 0;
@@ -164,6 +188,12 @@ private:
     std::int64_t trial_steps_ = 0;
     double trial_merit_ = 0;
 };
+
+/// With F = 0 every point of C is a solution, and the one nearest to the start is promised.
+template <class Problem>
+bool is_start_for_core(Problem& problem, typename Problem::Point& point) {
+    return SecondOrder<Problem>::can_linearise(problem) && !has_contradictory_bounds(problem.set()) && problem.defined(point) && !point.field().isZero(0);
+}
 
 }  // namespace detail
 
@@ -178,6 +208,18 @@ struct Automatic : detail::MethodDefaults {
     template <class Problem>
     static State<Problem> start(Problem& problem, const typename Problem::Point& first) {
         return {problem, first};
+    }
+    /// The Newton core needs no point of C to start from, so general rows are left to it.
+    template <class Problem>
+    static void enter(Problem& problem, const typename Problem::Vector& x0, typename Problem::Point& first) {
+        if constexpr (Problem::has_general_rows) {
+            const auto within = [&](const auto& bounds) { return bounds.head(x0.size()).template cast<typename Problem::Scalar>(); };
+            problem.place(x0.cwiseMax(within(problem.form()->lower())).cwiseMin(within(problem.form()->upper())), first);
+            if (detail::is_start_for_core(problem, first)) {
+                return;
+            }
+        }
+        problem.enter(x0, first);
     }
     static void reserve(auto& problem, auto& state) { state.reserve(problem); }
     static void restart(auto& problem, auto& state, const auto& first) { state.restart(problem, first); }

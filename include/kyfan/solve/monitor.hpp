@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kyfan/solve/judge.hpp>
+#include <kyfan/verdict/explanation.hpp>
 #include <optional>
 
 namespace kyfan::detail {
@@ -15,7 +16,7 @@ class Monitor {
 
 public:
     explicit Monitor(const Problem& problem)
-        : judge_(problem), best_(problem.point()), window_start_(problem.zero()) {
+        : judge_(problem), best_(problem.point()), best_multipliers_(problem.form()->rows()), window_start_(problem.zero()) {
         if constexpr (Problem::Geometry::has_edge) {
             edge_ = window_start_;
             problem.geometry().edge(Out<Scalar>(edge_));
@@ -30,10 +31,15 @@ public:
         bool last;            ///< The run ends here in any case, so the test is made in full.
         bool anchored;        ///< The latest point is the best, whatever its residual.
         bool may_end;
+        bool promising = false;  ///< The method holds the point to be the answer.
     };
 
     /// Forgets the points seen so far.
-    void reset() { best_residual_ = first_residual_ = infinity<Scalar>; }
+    void reset() {
+        judge_.reset();
+        best_residual_ = first_residual_ = infinity<Scalar>;
+        best_is_inside_ = false;
+    }
 
     void begin(const Options& options, std::int64_t iteration) {
         judge_.begin(options);
@@ -51,7 +57,7 @@ public:
 
     /// Tests the point, and returns the status if the run should end.
     std::optional<Status> check(Problem& problem, Point& point, const Occasion& occasion) {
-        const auto [iteration, longest_gap, displacement, last, anchored, may_end] = occasion;
+        const auto [iteration, longest_gap, displacement, last, anchored, may_end, promising] = occasion;
         if (!problem.space().all_finite(point.x())) {
             return Status::diverged;
         }
@@ -63,13 +69,15 @@ public:
         const bool window_closes = may_end && iteration >= window_end_;
         const bool idle =
             window_closes && !(std::min(best_residual_, residual_) < Scalar(0.999) * window_residual_);
-        const ConvergenceTest previous = std::exchange(test_, judge_.test(problem, point, residual_, last || idle));
-        if (residual_ < best_residual_ || passes(test_) || anchored) {
-            best_ = point;
-            best_displacement_ = displacement;
-            best_residual_ = residual_;
+        const ConvergenceTest previous = std::exchange(test_, judge_.test(problem, point, residual_, last || idle || promising, {promising, idle}));
+        const bool inside = judge_.is_inside(problem, point);
+        if ((inside == best_is_inside_ ? residual_ < best_residual_ : inside) || passes(test_) || anchored) {
+            keep(point, displacement, inside);
         }
         if (passes(test_) && (may_end || last)) {
+            if (judge_.take_answer(problem, best_)) {
+                residual_ = best_residual_ = judge_.residual(problem, best_, displacement);
+            }
             return Status::converged;
         }
         if (has_run_away(problem, point.x()) && residual_ > std::min(first_residual_, 16 * best_residual_) / 2) {
@@ -88,34 +96,101 @@ public:
         return std::isfinite(first_residual_) && problem.space().max_norm(x) > Scalar(1e15) * first_size_;
     }
 
+    /// The best point, if every point seen so far lies outside C.
+    [[nodiscard]] const Vector* stray_point() const {
+        return std::isfinite(best_residual_) && !best_is_inside_ ? &best_.x() : nullptr;
+    }
+
+    /// Whether the best point passes the default test, so that a solution exists whatever tolerance it misses.
+    bool is_near_solution(Problem& problem) {
+        try {
+            return std::isfinite(best_residual_) && examine_best(problem).value <= default_tolerance<Scalar>;
+        } catch (const Breakdown&) {
+            return false;
+        }
+    }
+
     /// Writes the best point and its test into the result. False if no point was ever measured.
     bool report(Problem& problem, Result<Vector>& result) {
         if (std::isinf(best_residual_)) {
             return false;
         }
-        if (result.status != Status::converged) {
-            try {
-                residual_ = judge_.residual(problem, best_, best_displacement_);
-                test_ = judge_.test(problem, best_, residual_, true);
-            } catch (const Interruption&) {
-                result.x = best_.x();
-                result.residual = best_residual_;
-                return true;
-            }
-        }
-        if (result.status == Status::stalled &&
-            judge_.distance_from_rounding(problem, best_, best_displacement_) <= 64) {
-            result.status = Status::precision_limit;  // an inner step has failed on rounding error alone
-            result.message = describe(result.status).advice;
-        }
         result.x = best_.x();
-        result.residual = residual_;
-        result.test = test_;
-        judge_.multipliers(problem, best_, result.multipliers);
+        result.residual = best_residual_;
+        if (result.converged()) {
+            result.test = test_;
+            judge_.multipliers(problem, best_, result.multipliers);
+            return true;
+        }
+        try {
+            report_failure(problem, result);
+        } catch (const Interruption&) {
+            result.multipliers.resize(0);  // no time is left for the projections that would say more
+        } catch (const Breakdown&) {
+            result.multipliers.resize(0);
+        }
         return true;
     }
 
 private:
+    /// After this many windows with no gain, more iterations are unlikely to help.
+    static constexpr int hopeless_windows = 4;
+
+    void keep(const Point& point, Scalar displacement, bool inside) {
+        best_ = point;
+        best_displacement_ = displacement;
+        best_residual_ = residual_;
+        best_is_inside_ = inside;
+        best_has_multipliers_ = judge_.suggestion().size() > 0;
+        best_multipliers_.head(judge_.suggestion().size()) = judge_.suggestion();
+    }
+
+    Scalar measure_best(Problem& problem) {
+        judge_.suggest(best_multipliers_.head(best_has_multipliers_ ? best_multipliers_.size() : 0));
+        return judge_.residual(problem, best_, best_displacement_);
+    }
+
+    auto examine_best(Problem& problem) {
+        measure_best(problem);
+        return judge_.examine(problem, best_, {.is_idle = true});
+    }
+
+    void report_failure(Problem& problem, Result<Vector>& result) {
+        const bool is_limit = result.status == Status::iteration_limit || result.status == Status::time_limit;
+        if (result.status == Status::stalled || result.status == Status::precision_limit) {
+            const auto reading = examine_best(problem);
+            if (reading.backward <= 64 * epsilon<Scalar>) {
+                result.status = Status::precision_limit;  // an inner step may fail on rounding error alone
+                result.message = describe(result.status).advice;
+            }
+            if (reading.backward <= default_tolerance<Scalar> && reading.value > default_tolerance<Scalar>) {
+                result.message =
+                    "The terms of F cancel, so that there is no solution or rounding hides it: bound C to see "
+                    "where x is pushed, or use a wider scalar type.";
+            }
+        } else if (is_limit && idle_windows_ >= hopeless_windows) {
+            result.message =
+                "The residual had long stopped falling, so there may be no solution: check the sign of F, bound C, "
+                "or try another start.";
+        }
+        result.residual = measure_best(problem);
+        result.test = judge_.test(problem, best_, result.residual, true, {.may_move = false});
+        judge_.multipliers(problem, best_, result.multipliers);
+        // A program with fixed sizes and a fixed budget expects no allocation.
+        if (!Distributed<typename Problem::Space> && !(is_limit && Vector::SizeAtCompileTime != Eigen::Dynamic)) {
+            name_worst_entries(*problem.form(), result);
+        }
+    }
+
+    void name_worst_entries(const typename Problem::Form& form, Result<Vector>& result) const {
+        std::vector<Index> variables;
+        std::vector<Index> rows;
+        for (const Index k : heaviest(judge_.failing_entries())) {
+            k < form.variables() ? variables.push_back(k) : rows.push_back(form.origin(k - form.variables()).row);
+        }
+        result.message = with_worst(result.message, variables, rows);
+    }
+
     /// Whether x is close to the edge of the domain of φ, and most of its residual points over that edge.
     /// In mid-run that counts only once x has settled, since entries under KLD often dip and come back.
     bool presses_on_edge(const Problem& problem, const Vector& x, bool last, bool idle) const {
@@ -150,7 +225,7 @@ private:
         if (idle) {
             const auto& space = problem.space();
             const bool jitters = space.max_norm(x - window_start_) <= 1024 * epsilon<Scalar> * space.max_norm(x);
-            const Scalar distance = judge_.distance_from_rounding(problem, best_, best_displacement_);
+            const auto distance = examine_best(problem).backward / epsilon<Scalar>;
             if (distance <= ((still_ || idle_windows_ >= 4) ? 1024 : 64) && (jitters || idle_windows_ >= 4)) {
                 return Status::precision_limit;
             }
@@ -167,6 +242,7 @@ private:
 
     Judge<Problem> judge_;
     Point best_;
+    VectorX<AtLeastDouble<Scalar>> best_multipliers_;
     Vector window_start_;
     Maybe<Problem::Geometry::has_edge, Vector> edge_;
     ConvergenceTest test_;
@@ -181,6 +257,8 @@ private:
     std::int64_t window_end_ = 0;
     int idle_windows_ = 0;
     bool still_ = false;
+    bool best_is_inside_ = false;
+    bool best_has_multipliers_ = false;
 };
 
 }  // namespace kyfan::detail

@@ -27,9 +27,6 @@ public:
         if constexpr (!Problem::coordinatewise) {
             target_ = vector_;
         }
-        if constexpr (has_multipliers) {
-            suggestion_.resize(projector_.rows());
-        }
     }
 
     /// Its maximum norm, where `force` is `step` times F. On a box, entries of `force` may be infinite.
@@ -39,11 +36,6 @@ public:
             problem.count_projection();
             assign(vector_, projector_.residual(x, force));
         } else {
-            if constexpr (has_multipliers) {
-                if (std::exchange(has_suggestion_, false)) {
-                    projector_.suggest(suggestion_ * step);
-                }
-            }
             target_ = x - force;
             const auto nearest = [&](const auto& target, Vector& y, Vector& /*image*/) {
                 target_ = target;
@@ -64,16 +56,6 @@ public:
         return problem.space().checked_max_norm(vector_);
     }
 
-    /// The next projection starts from these multipliers of the rows.
-    void suggest(In<AtLeastDouble<Scalar>> multipliers) {
-        if constexpr (has_multipliers) {
-            has_suggestion_ = multipliers.size() > 0;
-            if (has_suggestion_) {
-                suggestion_ = multipliers;
-            }
-        }
-    }
-
     [[nodiscard]] const Vector& vector() const { return vector_; }
     [[nodiscard]] Projector& projector() { return projector_; }
 
@@ -89,8 +71,6 @@ private:
     PenaltyFor<typename Problem::PenaltyFunction, Geometry> penalty_;
     Vector vector_;
     Maybe<!Problem::coordinatewise, Vector> target_;
-    Maybe<has_multipliers, VectorX<AtLeastDouble<Scalar>>> suggestion_;
-    bool has_suggestion_ = false;
 };
 
 }  // namespace kyfan::detail

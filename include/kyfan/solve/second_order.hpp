@@ -5,15 +5,12 @@
 
 namespace kyfan::detail {
 
-/// A problem that the Newton core can take. Off a box, a weighted norm would change what the multipliers mean.
+/// A problem that the Newton core can take.
 template <class Problem>
-concept HasStandardForm =
-    Polyhedral<typename Problem::Set> && !Problem::penalised &&
-    (Problem::coordinatewise || !Problem::Space::weighted) &&
-    (!Distributed<typename Problem::Space> || (Problem::coordinatewise && HasJacobian<Problem>));
+concept HasStandardForm = Problem::is_explicit && (!Distributed<typename Problem::Space> || HasJacobian<Problem>);
 
-/// Joins a `Problem` to the Newton core: it writes C in standard form, owns the linear system that suits the
-/// Jacobian, and turns the core's iterates into points of C.
+/// Joins a `Problem` to the Newton core: it owns the linear system that suits the Jacobian, and
+/// turns the core's iterates into points of C.
 template <class Problem>
 class SecondOrder {
     using Scalar = typename Problem::Scalar;
@@ -33,17 +30,17 @@ public:
     }
 
     SecondOrder(const Problem& problem, const Point& first)
-        : form_(standard_form<Work>(problem.set())), system_(make_system(problem)), point_(first), spare_(first) {}
+        : form_(problem.form()), system_(make_system(problem)), point_(first), spare_(first), multipliers_(form_->rows()) {}
 
     void reserve() {
         if constexpr (std::same_as<System, DenseSystem<Work>>) {
-            if (form_.variables() <= largest_preallocated) {
-                system_.own(form_.variables());
-                system_.reserve(form_);
-                core_.reserve(form_);
+            if (form_->variables() <= largest_preallocated) {
+                system_.own(form_->variables());
+                system_.reserve(*form_);
+                core_.reserve(*form_);
                 has_matrix_ = false;
                 if constexpr (differenced) {
-                    differences_.reserve(form_.variables());
+                    differences_.reserve(form_->variables());
                 }
             }
         }
@@ -58,6 +55,7 @@ public:
         point_ = first;
         View view(*this, problem);
         core_.pose(view.conditions(0), first.x().template cast<Work>(), first.field().template cast<Work>(), warm_);
+        multipliers_ = core_.start().z.tail(form_->rows());
         has_multipliers_ = false;
     }
 
@@ -77,14 +75,14 @@ public:
         View view(*this, problem);
         const Conditions<Work> c = view.conditions(tolerance);
         const bool goes_on = core_.step(c);
-        is_new_ = core_.has_candidate() && show(problem, c, core_.best());
+        is_new_ = core_.has_candidate() && show(problem, c);
         return goes_on;
     }
 
     /// Moves to the best point that can be trusted as a start.
     Point& honest_start(Problem& problem) {
         View view(*this, problem);
-        show(problem, view.conditions(0), core_.start());
+        move_into_set(problem, view.conditions(0), core_.start());
         has_multipliers_ = false;
         return point_;
     }
@@ -92,13 +90,14 @@ public:
     [[nodiscard]] Point& point() { return point_; }
     [[nodiscard]] const Point& point() const { return point_; }
     [[nodiscard]] bool point_is_new() const { return is_new_; }
-    /// Those of the rows of the standard form, at a new point.
+    /// Those of the rows of the standard form. At the start they are a guess, which only spares a projection.
     [[nodiscard]] Eigen::Map<const VectorX<Work>> multipliers() const {
-        return {core_.best().z.data() + form_.variables(), has_multipliers_ ? form_.rows() : 0};
+        return {multipliers_.data(), has_multipliers_ || Problem::has_general_rows ? form_->rows() : 0};
     }
 
-    [[nodiscard]] bool has_rows() const { return form_.rows() > 0; }
-    [[nodiscard]] Index levels(const Problem& problem) const { return problem.total_dimension() + form_.rows(); }
+    [[nodiscard]] bool has_rows() const { return form_->rows() > 0; }
+    [[nodiscard]] Index levels(const Problem& problem) const { return problem.total_dimension() + form_->rows(); }
+    [[nodiscard]] bool is_promising() const { return is_new_ && core_.may_pass(); }
     [[nodiscard]] bool is_warm() const { return warm_; }
     [[nodiscard]] bool is_at_rounding() const { return core_.is_at_rounding(); }
     [[nodiscard]] std::int64_t factorisations() const { return system_.factorisations(); }
@@ -108,10 +107,10 @@ public:
         View view(*this, problem);
         const auto& start = core_.start();
         if (std::same_as<System, SparseSystem<Work>> &&
-            !view.linearise(start.z.head(form_.variables()), start.field, start.field)) {
+            !view.linearise(start.z.head(form_->variables()), start.field, start.field)) {
             return 0;  // the methods will find a point with a finite Jacobian
         }
-        return system_.factor_cost(form_) + (differenced ? static_cast<double>(form_.variables()) : 0);
+        return system_.factor_cost(*form_) + (differenced ? static_cast<double>(form_->variables()) : 0);
     }
 
 private:
@@ -121,7 +120,7 @@ private:
         View(SecondOrder& owner, Problem& problem) : owner_(&owner), problem_(&problem) {}
 
         Conditions<Work> conditions(double tolerance) {
-            return {owner_->form_, *this, owner_->system_, affine, precision(), static_cast<Work>(tolerance)};
+            return {*owner_->form_, *this, owner_->system_, affine, precision(), static_cast<Work>(tolerance)};
         }
 
         void check_deadline() const override { problem_->check_deadline(); }
@@ -138,7 +137,7 @@ private:
         bool linearise(In<Work> x, In<Work> value, In<Work> units) override {
             auto& system = owner_->system_;
             if constexpr (differenced) {
-                return owner_->differences_.fill(*this, owner_->form_, precision(), x, value, units,
+                return owner_->differences_.fill(*this, *owner_->form_, precision(), x, value, units,
                                                  system.own(x.size()));
             } else if constexpr (affine) {
                 if (!std::exchange(owner_->has_matrix_, true)) {
@@ -178,25 +177,44 @@ private:
         }
     }
 
-    /// False if F is not finite at the nearest point of C.
-    bool show(Problem& problem, const Conditions<Work>& c, const Iterate<Work>& iterate) {
-        const auto x = iterate.z.head(form_.variables()).template cast<Scalar>();
-        if (!has_rows() || core_.meets_rows(c, iterate)) {
-            point_.place(x, iterate.field.template cast<Scalar>());
-        } else if (problem.mirror(x, spare_) && problem.defined(spare_)) {
-            std::swap(point_, spare_);
-        } else {
+    /// Moves to the core's best point. Under general rows, one that may pass is left for the test to judge as it is,
+    /// and any other is shown only if it lies in C.
+    bool show(Problem& problem, const Conditions<Work>& c) {
+        const Iterate<Work>& best = core_.best();
+        if (!Problem::has_general_rows ? !move_into_set(problem, c, best) : !(core_.may_pass() || core_.meets_rows(c, best))) {
             return false;
         }
+        if constexpr (Problem::has_general_rows) {
+            place(best);
+        }
+        multipliers_ = best.z.tail(form_->rows());
         has_multipliers_ = true;
         return true;
     }
 
-    StandardForm<Work> form_;
+    /// False if F is not finite at the nearest point of C.
+    bool move_into_set(Problem& problem, const Conditions<Work>& c, const Iterate<Work>& iterate) {
+        if (!has_rows() || core_.meets_rows(c, iterate)) {
+            place(iterate);
+            return true;
+        }
+        if (!problem.mirror(iterate.z.head(form_->variables()).template cast<Scalar>(), spare_) || !problem.defined(spare_)) {
+            return false;
+        }
+        std::swap(point_, spare_);
+        return true;
+    }
+
+    void place(const Iterate<Work>& iterate) {
+        point_.place(iterate.z.head(form_->variables()).template cast<Scalar>(), iterate.field.template cast<Scalar>());
+    }
+
+    std::shared_ptr<const StandardForm<Work>> form_;
     System system_;
     [[no_unique_address]] Maybe<differenced, DifferenceJacobian<Work>> differences_;
     NewtonCore<Work> core_;
     Point point_, spare_;
+    VectorX<Work> multipliers_;  // of the rows, at `point_`
     bool has_matrix_ = false;  // the system holds that of an affine F
     bool has_multipliers_ = false;
     bool warm_ = false;

@@ -5,6 +5,7 @@
 #include <kyfan/solve/automatic.hpp>
 #include <kyfan/solve/checks.hpp>
 #include <kyfan/solve/monitor.hpp>
+#include <kyfan/solve/proofs.hpp>
 #include <optional>
 
 namespace kyfan {
@@ -27,6 +28,7 @@ class Solver {
     using Problem = detail::Problem<F, Set, Phi, Space, Vector>;
     using Scalar = typename Vector::Scalar;
     using Point = typename Problem::Point;
+    static constexpr bool is_routed = std::same_as<Algorithm, Automatic> && detail::HasStandardForm<Problem>;
     using State =
         decltype(std::declval<const Algorithm&>().start(std::declval<Problem&>(), std::declval<Point&>()));
 
@@ -66,6 +68,7 @@ public:
         problem_.replace(f);
         monitor_.reset();
         breakdown_.reset();
+        proof_.reset();
         iterations_ = 0;
         total_step_ = 0;
         has_begun_ = was_interrupted_ = false;
@@ -99,6 +102,9 @@ public:
                 begin();
                 result.status = iterate_to_ending(deadline, observer);
             });
+            if (!result.converged()) {
+                look_into_failure(result.status);
+            }
         } catch (const detail::Interruption& interruption) {
             result.status = interruption.status;
         }
@@ -136,7 +142,7 @@ private:
         if (has_begun_) {
             return;
         }
-        problem_.enter(x0_, first_);
+        method_.enter(problem_, x0_, first_);
         x0_ = first_.x();
         if constexpr (requires { method_.restart(problem_, state(), first_); }) {
             if (state_) {
@@ -166,11 +172,6 @@ private:
         const double step = step_size();
         method_.aim_at(state(), options_.tolerance.value_or(0));
         method_.step(problem_, state(), iterations_ + 1);
-        if constexpr (detail::Residual<Problem>::has_multipliers && requires { state().multipliers(); }) {
-            if (method_.has_new_candidate(state())) {
-                monitor_.judge().suggest(state().multipliers());
-            }
-        }
         ++iterations_;
         if (options_.keep_average) {
             total_step_ += step;
@@ -224,15 +225,97 @@ private:
             if (!interruption && taken > 0 && !method_.has_new_candidate(state())) {
                 monitor_.skip();
             } else if (interruption || monitor_.due(iterations_)) {
-                const std::optional<Status> ending = monitor_.check(
-                    problem_, method_.candidate(state()),
-                    {iterations_, Algorithm::longest_check_gap, method_.displacement(problem_, state()),
-                     interruption.has_value(), Algorithm::anchored, may_end()});
+                const std::optional<Status> ending = check_candidate(deadline, interruption.has_value());
                 if (ending || interruption) {
                     return ending ? *ending : *interruption;
                 }
             }
+            if (is_proved_hopeless()) {
+                return *proof_->status;
+            }
             advance_within(deadline);
+        }
+    }
+
+    void suggest_multipliers() {
+        if constexpr (is_routed) {
+            monitor_.judge().suggest(state().multipliers());
+        }
+    }
+
+    std::optional<Status> check(Point& point, bool last) {
+        bool promising = false;
+        if constexpr (is_routed) {
+            promising = state().is_promising();
+        }
+        return monitor_.check(problem_, point,
+                              {iterations_, Algorithm::longest_check_gap, method_.displacement(problem_, state()), last,
+                               Algorithm::anchored, may_end(), promising});
+    }
+
+    std::optional<Status> check_candidate(const detail::Deadline& deadline, bool last) {
+        Point& point = method_.candidate(state());
+        suggest_multipliers();
+        std::optional<Status> ending = check(point, last);
+        if constexpr (is_routed && Problem::has_general_rows) {
+            // A start on some rows may be the answer, with multipliers that are not known. That is worth a brief look.
+            if (!ending && iterations_ == 0 && monitor_.judge().is_on_rows(problem_, point)) {
+                monitor_.judge().set_deadline(last ? deadline : detail::Deadline::at_once());
+                ending = check_by_projection(point, last);
+                monitor_.judge().set_deadline(deadline);
+            }
+        }
+        return ending;
+    }
+
+    /// It says nothing if the projection fails.
+    std::optional<Status> check_by_projection(Point& point, bool last) {
+        monitor_.judge().suggest(detail::VectorX<detail::AtLeastDouble<Scalar>>());
+        try {
+            return check(point, last);
+        } catch (const detail::Interruption&) {
+            return std::nullopt;
+        } catch (const detail::Breakdown&) {
+            return std::nullopt;
+        }
+    }
+
+    bool is_proved_hopeless() {
+        if constexpr (is_routed) {
+            if (state().is_in_doubt()) {
+                seek_proof();
+            }
+        }
+        return proof_ && proof_->status;
+    }
+
+    void seek_proof() {
+        if (!proof_) {
+            const bool is_needless = !breakdown_ && monitor_.is_near_solution(problem_);
+            proof_ = is_needless ? detail::Proof<Scalar>{} : detail::seek_proof<is_routed>(problem_);
+        }
+    }
+
+    /// Seeks the cause, and a point of C to return. That point may yet pass.
+    void look_into_failure(Status& status) {
+        const auto is_unexplained = [&] {
+            const Status ending = breakdown_ ? breakdown_->status() : status;
+            return ending == Status::infeasible || (is_routed && (ending == Status::diverged || ending == Status::stalled || ending == Status::precision_limit));
+        };
+        if (is_unexplained()) {
+            seek_proof();
+        }
+        if constexpr (is_routed && Problem::has_general_rows) {
+            if (const Vector* stray = monitor_.stray_point(); stray != nullptr && !(proof_ && proof_->status == Status::infeasible)) {
+                attempt([&] {
+                    if (problem_.mirror(*stray, first_) && problem_.defined(first_) && check_by_projection(first_, true) == Status::converged) {
+                        status = Status::converged;
+                    }
+                });
+                if (is_unexplained()) {
+                    seek_proof();
+                }
+            }
         }
     }
 
@@ -252,6 +335,7 @@ private:
     /// Moves `previous` on to the present iterate.
     Progress<Vector> progress(const detail::Deadline& deadline, Vector& previous, bool measured, bool has_moved) {
         Point& point = method_.candidate(state());
+        suggest_multipliers();
         const Scalar residual =
             measured ? monitor_.judge().residual(problem_, point, method_.displacement(problem_, state()))
                      : monitor_.last_residual();
@@ -284,15 +368,15 @@ private:
         if (Algorithm::anchored && result.status == Status::iteration_limit) {
             result.message = "An anchored method gains only as 1/k: loosen the tolerance, or use solve_nearest.";
         }
-        bool measured = false;
-        try {
-            measured = monitor_.report(problem_, result);
-        } catch (const detail::Breakdown& failure) {
-            result.status = failure.status();
-            result.message = failure.advice();
+        if (result.status == Status::infeasible && proof_ && proof_->has_seen_point) {
+            result.status = Status::stalled;
+            result.message = "A projection found no point in C, although there is one: rescale the variables.";
         }
-        if (!measured) {
+        if (!monitor_.report(problem_, result)) {
             result.x = x0_;
+        }
+        if (proof_ && !result.converged()) {
+            proof_->write_to(result);
         }
         result.method = state_ ? method_.name(*state_) : "none";
         result.average = average_;
@@ -309,6 +393,7 @@ private:
     Point first_;
     std::optional<State> state_;  // empty if not even the first point could be found
     std::optional<detail::Breakdown> breakdown_;
+    std::optional<detail::Proof<Scalar>> proof_;  // empty until one has been sought
     bool reserves_;
     bool has_begun_ = false;
     bool was_interrupted_ = false;  // in the present step

@@ -1,14 +1,14 @@
 #pragma once
 
-#include <kyfan/linalg/held_matrix.hpp>
+#include <kyfan/newton/standard_form.hpp>
 #include <vector>
 
 namespace kyfan::detail {
 
-/// The user's row `row` is `factor` times ours.
-struct RowOrigin {
-    Index row = -1;
-    long double factor = 1;
+/// One of the user's rows that has at most one entry.
+struct ShortRow {
+    Index row, column;
+    long double value, lower, upper;
 };
 
 /// The rows of a polyhedron, sorted out once. A row with one entry becomes a bound on its variable, which
@@ -29,6 +29,7 @@ struct Constraints {
     std::vector<RowOrigin> lower_origins;
     std::vector<RowOrigin> upper_origins;
 
+    std::vector<ShortRow> short_rows;
     Index given_rows;
     Scalar data_epsilon;  ///< Of the type the user gave: contradictions below it are rounding.
     bool contradictory = false;
@@ -49,6 +50,10 @@ struct Constraints {
             }
         });
         for (Index i = 0; i < given_rows; ++i) {
+            if (count[i] <= 1) {
+                const Scalar value = count[i] == 0 ? 0 : matrix.coeff(i, last_column[i]);
+                short_rows.push_back({i, last_column[i], value, row_lower[i], row_upper[i]});
+            }
             if (count[i] == 0) {
                 contradictory = contradictory || row_lower[i] > 0 || row_upper[i] < 0;
             } else if (count[i] == 1) {
@@ -72,6 +77,7 @@ struct Constraints {
           variable_upper(other.variable_upper.template cast<Scalar>()),
           lower_origins(other.lower_origins),
           upper_origins(other.upper_origins),
+          short_rows(other.short_rows),
           given_rows(other.given_rows),
           data_epsilon(other.data_epsilon),
           contradictory(other.contradictory) {}
@@ -88,8 +94,8 @@ struct Constraints {
     }
 
     /// The multipliers of the user's rows, from those of our rows and of the bounds.
-    template <class Result>
-    void restore_multipliers(const Vector& of_rows, const Vector& of_bounds, Result& out) const {
+    template <class Multipliers, class Result>
+    void restore_multipliers(const Multipliers& of_rows, const Multipliers& of_bounds, Result& out) const {
         using Target = typename Result::Scalar;
         out.setZero(given_rows);
         for (Index k = 0; k < of_rows.size(); ++k) {
@@ -103,6 +109,30 @@ struct Constraints {
                 out[origin.row] = static_cast<Target>(of_bounds[j] / origin.factor);
             }
         }
+    }
+
+    /// Adds the user's rows in their own order and scale. Those with no bound get no entries.
+    template <class Target>
+    void add_given_rows_to(StandardForm<Target>& form, Index start) const {
+        const Index first = form.rows();
+        for (Index i = 0; i < given_rows; ++i) {
+            form.add_row(-infinity<Target>, infinity<Target>);
+        }
+        const auto bound = [&](Index row, long double low, long double high) {
+            form.set_bounds(form.variables() + first + row, static_cast<Target>(low), static_cast<Target>(high));
+        };
+        for (const ShortRow& given : short_rows) {
+            bound(given.row, given.lower, given.upper);
+            form.add_entry(first + given.row, start + given.column, given.value);
+        }
+        for (Index k = 0; const RowOrigin& origin : origins) {
+            bound(origin.row, origin.factor * lower[k], origin.factor * upper[k]);
+            ++k;
+        }
+        for_each_entry(rows, [&](Index k, Index j, Scalar value) {
+            const RowOrigin& origin = origins[static_cast<std::size_t>(k)];
+            form.add_entry(first + origin.row, start + j, origin.factor * value);
+        });
     }
 
 private:

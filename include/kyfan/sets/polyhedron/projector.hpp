@@ -105,9 +105,12 @@ public:
                   .template cast<Scalar>();
     }
 
-    /// How many multipliers a suggestion has.
     [[nodiscard]] Index rows() const { return newton_.multipliers().size(); }
-    void suggest(const auto& row_multipliers) { newton_.suggest(row_multipliers); }
+
+    template <class Target>
+    void write_row_multipliers(Out<Target> out) const {
+        out = (stretch_ * newton_.multipliers()).template cast<Target>();
+    }
 
     /// Those of the last projection, one for each of the user's rows.
     void multipliers(VectorX<Scalar>& out) {

@@ -1,0 +1,246 @@
+#pragma once
+
+#include <algorithm>
+#include <kyfan/linalg/probe.hpp>
+#include <kyfan/verdict/examined.hpp>
+
+namespace kyfan::detail {
+
+/// The entrywise backward error of Oettli and Prager (1964): the least ω such that z = (x, y) solves a problem in
+/// which each term of each condition differs from ours by at most the share ω. No choice of units changes it.
+///
+/// Condition k is g_k = 0 unless a bound holds it. For a variable g is F + Aᵀy, with the terms
+/// |J||x| + |F| + |Aᵀ||y|; for a row it is b − Ax, with the terms |A||x| + |b|. Where C is known only by its
+/// projection, that supplies the normal in place of Aᵀy.
+template <class Scalar>
+class BackwardError {
+    using Vector = VectorX<Scalar>;
+    using Problem = Examined<Scalar>;
+
+public:
+    Vector z;
+    Vector field;   ///< F(x).
+    Vector sizes;   ///< |x|, or more where that is too small to go by.
+    Vector g;       ///< These three are results.
+    Vector terms;   ///< 0 for a condition that a bound holds, or that is slack.
+    Vector errors;  ///< Of each condition.
+    Vector probe, value;  ///< Workspace, and the argument and result of `respond`.
+
+    BackwardError(const StandardForm<Scalar>& form, bool is_explicit)
+        : z(Vector::Zero(form.size())),
+          field(form.variables()),
+          sizes(form.variables()),
+          g(z),
+          terms(z),
+          errors(z),
+          probe(z),
+          value(z),
+          slopes_(form.variables()),
+          bounds_(form.rows()),
+          steps_(is_explicit && form.rows() == 0 ? 0 : form.variables()),
+          force_(is_explicit ? 0 : form.variables()) {}
+
+    /// Measures |J||x| and returns ω. With `finds_multipliers`, y comes from a projection.
+    Scalar measure(Problem& problem, bool finds_multipliers) {
+        const bool exact = problem.absolute_product(sizes, slopes_);
+        if (!exact) {
+            slopes_.setZero();
+            raise_slopes(problem, 0);
+            raise_slopes(problem, 1);
+        }
+        if (finds_multipliers && bounds_.size() > 0) {
+            find_multipliers(problem);
+        }
+        Scalar error = judge(problem);
+        const Scalar tolerance = problem.facts.tolerance;
+        for (int draw = 2; !exact && draw < most_draws && error > tolerance && error < near_miss * tolerance;) {
+            raise_slopes(problem, draw++);
+            error = judge(problem);
+        }
+        return error;
+    }
+
+    /// ω with the slopes of the last measurement.
+    Scalar judge(Problem& problem) {
+        problem.facts.is_explicit ? judge_by_form(problem.facts.form) : judge_by_projection(problem);
+        Scalar worst = 0;
+        for (const Scalar error : errors) {
+            worst = std::isnan(error) ? infinity<Scalar> : std::max(worst, error);
+        }
+        return problem.max_across(worst);
+    }
+
+    /// Leaves in `value` the conditions at `probe`, with the same bounds active. False if F is not finite there.
+    bool respond(Problem& problem) {
+        const StandardForm<Scalar>& form = problem.facts.form;
+        const Index n = form.variables();
+        if (problem.facts.is_explicit) {
+            probe.head(n) = probe.head(n).cwiseMax(form.lower().head(n)).cwiseMin(form.upper().head(n));
+            value.tail(form.rows()) = bounds_;
+            const bool finite = problem.evaluate(probe.head(n), value.head(n));
+            form.add_coupling(probe, value);
+            return finite;
+        }
+        value = probe;
+        problem.project(probe);
+        value -= probe;  // C's own resistance to the move
+        if (!problem.evaluate(probe, force_) || !residual_for(problem, probe, force_)) {
+            return false;
+        }
+        probe += value;
+        value = (value + force_).cwiseQuotient(steps_);
+        return true;
+    }
+
+    /// That of a row which binds.
+    [[nodiscard]] Scalar bound(Index level) const { return bounds_[level - field.size()]; }
+
+    /// The step of the last projection, where all of x is one block.
+    [[nodiscard]] Scalar first_step() const { return steps_.size() > 0 ? steps_[0] : 0; }
+
+private:
+    /// A probe can miss a slope by chance, which only makes the test stricter. So a near miss earns more of them.
+    static constexpr int most_draws = 6;
+    static constexpr Scalar near_miss = 64;
+    /// The error of a projection, in units of the rounding of its result.
+    static constexpr Scalar projection_noise = 16;
+
+    /// Raises `slopes_` to the change in F that a random move by the size of x would bring.
+    void raise_slopes(Problem& problem, int draw) {
+        const StandardForm<Scalar>& form = problem.facts.form;
+        const Index n = form.variables();
+        const Scalar length = std::cbrt(problem.facts.precision);
+        // Before a projection the draws come in opposite pairs, since at a corner it may undo one of them.
+        const bool is_explicit = problem.facts.is_explicit;
+        const auto direction = probe_direction<Scalar>(n, is_explicit ? draw : draw / 2);
+        for (Index j = 0; j < n; ++j) {
+            const Scalar move = (is_explicit || draw % 2 == 0 ? length : -length) * sizes[j] * direction[j];
+            const bool leaves = z[j] + move < form.lower(j) || z[j] + move > form.upper(j);
+            probe[j] = std::clamp(leaves ? z[j] - move : z[j] + move, form.lower(j), form.upper(j));
+        }
+        if (!is_explicit) {
+            problem.project(probe);
+        }
+        if (problem.evaluate(probe.head(n), value.head(n))) {
+            for (Index j = 0; j < n; ++j) {
+                slopes_[j] = std::max(slopes_[j], std::abs(value[j] - field[j]) / length);
+            }
+        }
+    }
+
+    void judge_by_form(const StandardForm<Scalar>& form) {
+        const Index n = form.variables();
+        for (Index k = 0; k < z.size(); ++k) {
+            const bool presses_on_nothing = k >= n && std::isinf(z[k] > 0 ? form.upper(k) : form.lower(k));
+            z[k] = presses_on_nothing ? 0 : z[k];
+            probe[k] = k < n ? sizes[k] : std::abs(z[k]);
+            terms[k] = k < n ? slopes_[k] + std::abs(field[k]) : 0;
+            g[k] = errors[k] = 0;
+        }
+        form.add_coupling(z, g);
+        form.add_absolute_coupling(probe, terms);
+        for (const auto& entry : form.entries()) {  // how much each multiplier matters
+            Scalar& weight = errors[n + entry.row()];
+            weight = std::max(weight, share_of(entry.value() * z[n + entry.row()], terms[entry.col()]));
+        }
+        for (Index k = 0; k < z.size(); ++k) {
+            k < n ? judge_variable(form, k) : judge_row(form, k);
+        }
+    }
+
+    void judge_variable(const StandardForm<Scalar>& form, Index j) {
+        g[j] += field[j];
+        const Scalar above = z[j] - form.lower(j);
+        const Scalar below = form.upper(j) - z[j];
+        const Scalar distance = share_of(g[j] == 0 ? std::min(above, below) : (g[j] > 0 ? above : below), sizes[j]);
+        const Scalar imbalance = share_of(g[j], terms[j]);
+        errors[j] = std::max(std::min(distance, imbalance), share_of(std::min({above, below, Scalar(0)}), sizes[j]));
+        terms[j] = distance <= imbalance ? 0 : terms[j];
+    }
+
+    void judge_row(const StandardForm<Scalar>& form, Index k) {
+        const Scalar level = -g[k];
+        const Scalar inside = std::clamp(level, form.lower(k), form.upper(k));
+        const bool on_upper = z[k] != 0 ? z[k] > 0 : form.upper(k) - level < level - form.lower(k);
+        const Scalar bound = on_upper ? form.upper(k) : form.lower(k);
+        const Scalar violation = share_of(level - inside, terms[k] + std::abs(inside));
+        const Scalar distance = share_of(bound - level, terms[k] + std::abs(bound));
+        const bool binds = distance <= std::max({errors[k], violation, 64 * epsilon<Scalar>});
+        errors[k] = std::max(violation, std::min(distance, errors[k]));
+        bounds_[k - field.size()] = binds ? bound : 0;
+        terms[k] = binds ? terms[k] + std::abs(bound) : 0;
+        g[k] += binds ? bound : 0;
+    }
+
+    /// Gives each block the step for which the terms of F are as large as x, and leaves its size in `value`.
+    void choose_steps(Problem& problem) {
+        for (const UnitBlock& block : problem.facts.blocks) {
+            auto size = static_cast<Scalar>(block.extent);
+            Scalar work = 0;
+            Scalar largest = 0;
+            for (Index j = block.start; j < block.start + block.size; ++j) {
+                const Scalar term = slopes_[j] + std::abs(field[j]);
+                size = std::max(size, sizes[j]);
+                work = std::max(work, term * std::max(sizes[j], static_cast<Scalar>(block.extent)));
+                largest = std::max(largest, term);
+            }
+            size = problem.max_across(size);
+            work = problem.max_across(work);
+            largest = problem.max_across(largest);
+            // At the origin only the shape of C matters, so any short step will do.
+            const Scalar reach = size > 0 ? size : std::pow(problem.facts.precision, Scalar(4));
+            const Scalar force = work > 0 ? std::max(work / size, problem.facts.precision * largest) : largest;
+            steps_.segment(block.start, block.size).setConstant(force > 0 ? reach / force : 1);
+            value.segment(block.start, block.size).setConstant(size);
+        }
+    }
+
+    /// Replaces F by x − P_C(x − steps·F).
+    bool residual_for(Problem& problem, In<Scalar> x, Out<Scalar> force) {
+        force.array() *= steps_.array();
+        return problem.residual(x, problem.max_across(first_step()), force);
+    }
+
+    void find_multipliers(Problem& problem) {
+        const Index n = field.size();
+        choose_steps(problem);
+        g.head(n) = field;
+        if (residual_for(problem, z.head(n), g.head(n))) {
+            problem.row_multipliers(z.tail(bounds_.size()));
+            z.tail(bounds_.size()) /= first_step();
+        }
+    }
+
+    /// With x⁺ = P_C(x − αF), F plus a normal at x⁺ is (x − x⁺)/α. That must be small beside its terms, and x must
+    /// be close to x⁺.
+    void judge_by_projection(Problem& problem) {
+        choose_steps(problem);
+        g = field;
+        if (!residual_for(problem, z, g)) {
+            errors.setConstant(infinity<Scalar>);
+            return;
+        }
+        const Scalar precision = problem.facts.precision;
+        for (Index j = 0; j < z.size(); ++j) {
+            const Scalar move = g[j];
+            const Scalar force = steps_[j] * field[j];
+            const bool is_free = std::abs(move - force) <= 2 * precision * (std::abs(z[j]) + std::abs(force));
+            g[j] = is_free ? field[j] : move / steps_[j];
+            terms[j] = slopes_[j] + std::abs(field[j]) + std::abs(field[j] - g[j]);
+            if (is_free) {
+                errors[j] = share_of(g[j], terms[j]);
+                continue;
+            }
+            const Scalar visible = std::max(Scalar(0), std::abs(move) - projection_noise * precision * value[j]);
+            // An entry that is sent to zero has met a bound or a kink, which may be in units of its own.
+            const Scalar size = move == z[j] ? sizes[j] : value[j];
+            errors[j] = std::max(share_of(visible / steps_[j], terms[j]), size > 0 ? std::abs(move) / size : 0);
+        }
+    }
+
+    Vector slopes_;  // |J|·sizes
+    Vector bounds_;  // of the rows that bind
+    Vector steps_, force_;
+};
+
+}  // namespace kyfan::detail

@@ -1,0 +1,285 @@
+#pragma once
+
+#include <cfenv>
+#include <kyfan/verdict/flatness.hpp>
+
+namespace kyfan::detail {
+
+/// What the driver knows about a point that is to be tested.
+struct Circumstances {
+    bool is_promising = false;  ///< The method holds it to be the answer.
+    bool is_idle = false;       ///< The residual has stopped falling.
+    bool is_settled = false;    ///< It has stopped after losing half its digits, so what is left may be noise.
+    bool may_move = true;       ///< Another point may pass in its place.
+};
+
+/// The test for a solve with no tolerance, which docs/statuses.md states: a small backward error, at a point where
+/// the conditions are not too flat.
+///
+/// Where all terms of a condition vanish at the solution, no point near it has a small backward error. So the
+/// entries that seem to be on their way to zero are set to zero, and that point is tested in full. If it passes it
+/// is the answer.
+template <class Scalar>
+class DefaultTest {
+    using Vector = VectorX<Scalar>;
+    using Problem = Examined<Scalar>;
+
+public:
+    struct Reading {
+        Scalar value = infinity<Scalar>;     ///< It passes if this is within the tolerance.
+        Scalar outlook = infinity<Scalar>;   ///< The least value among the points that were tried.
+        Scalar backward = infinity<Scalar>;  ///< ω alone.
+        bool has_moved = false;              ///< The point that passed has some entries set to zero.
+    };
+
+    DefaultTest(const StandardForm<Scalar>& form, bool is_explicit)
+        : at_(form, is_explicit),
+          flatness_(form.size()),
+          peaks_(Vector::Zero(form.variables())),
+          multipliers_(form.rows()) {}
+
+    /// Forgets the points seen so far.
+    void reset() { peaks_.setZero(); }
+
+    /// `multipliers` are those of the rows, or empty if a projection is to find them.
+    Reading measure(Problem& problem, In<Scalar> multipliers, const Circumstances& circumstances);
+
+    /// The point that was judged last, with its conditions.
+    [[nodiscard]] const BackwardError<Scalar>& judged() const { return at_; }
+
+private:
+    enum class Vanishing { failing, beside_own_peak, beside_all };
+
+    /// The estimated error in x may be this many times the tolerance, which makes eight digits in double.
+    static constexpr Scalar forward_allowance = 100;
+    /// Once only rounding is left, x is as good as it can be, and a few right digits must do. The condition number
+    /// of a mesh grows with its size, so the allowance does.
+    static constexpr Scalar allowance_at_rounding = 1e4;
+    static constexpr Scalar worst_forward_error = Scalar(0.01);
+    /// Rounding is this many times the noise in F; more, once a method has shown that it can do no better.
+    static constexpr Scalar rounding = 16;
+    static constexpr Scalar idle_rounding = 1024;
+    /// Setting noise to zero may leave other conditions with nothing but noise in them.
+    static constexpr int most_rounds = 4;
+
+    void load(Problem& problem);
+    void take_sizes(const Problem& problem, Scalar share_of_peak);
+    Scalar value_for(Problem& problem, Scalar backward, bool is_idle);
+    bool hides_underflow(Problem& problem);
+    Scalar try_zeros(Problem& problem, Vanishing which, bool is_promising);
+    bool zero_variables(Problem& problem, Vanishing which, bool is_promising);
+    bool zero_multipliers(const Problem& problem);
+    [[nodiscard]] Scalar violation(const Problem& problem);
+
+    BackwardError<Scalar> at_;
+    Flatness<Scalar> flatness_;
+    Vector peaks_;  // the largest that each variable has been
+    Vector multipliers_;
+    bool has_given_multipliers_ = false;
+};
+
+template <class Scalar>
+typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::measure(Problem& problem, In<Scalar> multipliers,
+                                                                   const Circumstances& circumstances) {
+    const Scalar tolerance = problem.facts.tolerance;
+    has_given_multipliers_ = multipliers.size() > 0;
+    has_given_multipliers_ ? void(multipliers_ = multipliers) : void(multipliers_.setZero());
+    load(problem);
+    for (Index j = 0; j < peaks_.size(); ++j) {
+        peaks_[j] = std::max(peaks_[j], std::abs(at_.z[j]));
+    }
+    Reading reading;
+    reading.backward = at_.measure(problem, !has_given_multipliers_);
+    reading.value = reading.outlook = value_for(problem, reading.backward, circumstances.is_idle);
+    multipliers_ = at_.z.tail(multipliers_.size());
+    if (reading.value <= tolerance || !circumstances.may_move) {
+        return reading;
+    }
+    for (const Vanishing which : {Vanishing::failing, Vanishing::beside_own_peak, Vanishing::beside_all}) {
+        const Scalar backward = try_zeros(problem, which, circumstances.is_promising);
+        const Scalar value = value_for(problem, backward, circumstances.is_idle);
+        if (value <= tolerance) {
+            return {value, value, backward, true};
+        }
+        reading.outlook = std::min(reading.outlook, value);
+        if (std::isfinite(backward)) {
+            load(problem);
+            at_.judge(problem);
+        }
+    }
+    if (circumstances.is_settled && reading.backward > tolerance) {
+        // F may hide constants that cancel, as exp(x) − 1 does. Then x is lost in the rounding of its past sizes.
+        take_sizes(problem, 4 * rounding * problem.facts.noise / tolerance);
+        const Scalar backward = at_.measure(problem, !has_given_multipliers_);
+        if (const Scalar value = value_for(problem, backward, true); value <= tolerance) {
+            return {value, value, backward, false};
+        }
+    }
+    return reading;
+}
+
+template <class Scalar>
+void DefaultTest<Scalar>::load(Problem& problem) {
+    problem.load(at_.z.head(problem.variables()), at_.field);
+    at_.z.tail(multipliers_.size()) = multipliers_;
+    take_sizes(problem, 0);
+}
+
+template <class Scalar>
+void DefaultTest<Scalar>::take_sizes(const Problem& problem, Scalar share_of_peak) {
+    const auto& facts = problem.facts;
+    // Differences are taken with a step that has 1 as its least unit, and cannot see below their noise in that.
+    Scalar least = facts.noise > facts.precision ? std::min(Scalar(1), facts.noise / facts.tolerance) : 0;
+    if (share_of_peak > 0) {
+        const Scalar largest = problem.max_across(peaks_.size() > 0 ? peaks_.maxCoeff() : 0);
+        least = std::max(least, share_of_peak * facts.precision * largest);
+    }
+    for (Index j = 0; j < peaks_.size(); ++j) {
+        at_.sizes[j] = std::max({std::abs(at_.z[j]), least, std::min(Scalar(1), share_of_peak) * peaks_[j]});
+    }
+}
+
+/// The backward error, raised where the estimated error in x is the stricter of the two.
+template <class Scalar>
+Scalar DefaultTest<Scalar>::value_for(Problem& problem, Scalar backward, bool is_idle) {
+    const auto& facts = problem.facts;
+    if (backward > facts.tolerance) {
+        return backward;
+    }
+    if (hides_underflow(problem)) {
+        return 1;
+    }
+    const Scalar error = std::max(backward, facts.precision);
+    Scalar allowed = forward_allowance * facts.tolerance;
+    const Scalar enough = error / allowed;
+    Scalar slope = 1;
+    if (backward <= (is_idle ? idle_rounding : rounding) * facts.noise) {
+        const Scalar growth = std::sqrt(problem.sum_across(static_cast<Scalar>(at_.z.size())));
+        allowed = std::max(allowed, std::min(allowance_at_rounding * facts.tolerance * growth, worst_forward_error));
+    } else {
+        slope = Flatness<Scalar>::along_residual(problem, at_);
+    }
+    if (error <= allowed * slope) {
+        const Scalar along_point = flatness_.along_point(problem, at_, enough);
+        slope = error <= allowed * along_point || !flatness_.is_homogeneous(problem, at_) ? std::min(slope, along_point) : slope;
+    }
+    return error <= allowed * slope ? backward : std::min(Scalar(1), facts.tolerance * error / (allowed * slope));
+}
+
+/// Far out, exp(x) is 0 and has no slope, yet x is no root.
+template <class Scalar>
+bool DefaultTest<Scalar>::hides_underflow(Problem& problem) {
+    const auto& form = problem.facts.form;
+    const Index n = form.variables();
+    const auto is_blank = [&](Index j) {
+        return at_.terms[j] == 0 && at_.field[j] == 0 && at_.z[j] != 0 && at_.z[j] != form.lower(j) && at_.z[j] != form.upper(j);
+    };
+    const auto holds_anywhere = [&](const auto& holds) {
+        bool found = false;
+        for (Index j = 0; j < n && !found; ++j) {
+            found = holds(j);
+        }
+        return problem.anywhere(found);
+    };
+    if (!holds_anywhere(is_blank)) {
+        return false;
+    }
+    std::fexcept_t before{};
+    std::fegetexceptflag(&before, FE_UNDERFLOW);
+    std::feclearexcept(FE_UNDERFLOW);
+    problem.evaluate(at_.z.head(n), at_.value.head(n));
+    const bool has_underflowed = std::fetestexcept(FE_UNDERFLOW) != 0;
+    std::fesetexceptflag(&before, FE_UNDERFLOW);
+    if (!problem.anywhere(has_underflowed)) {
+        return false;
+    }
+    for (Index k = 0; k < at_.z.size(); ++k) {
+        at_.probe[k] = k < n && is_blank(k) ? problem.facts.precision * at_.z[k] : at_.z[k];
+    }
+    return !at_.respond(problem) || holds_anywhere([&](Index j) { return is_blank(j) && at_.value[j] != 0; });
+}
+
+/// Returns the backward error of the last point tried, which is infinite if there was nothing to try.
+template <class Scalar>
+Scalar DefaultTest<Scalar>::try_zeros(Problem& problem, Vanishing which, bool is_promising) {
+    const Scalar tolerance = problem.facts.tolerance;
+    Scalar backward = infinity<Scalar>;
+    for (int round = 0; round < most_rounds && backward > tolerance; ++round) {
+        if (zero_variables(problem, round == 0 ? which : Vanishing::failing, is_promising)) {
+            if (!problem.evaluate(at_.z.head(problem.variables()), at_.field)) {
+                return std::numeric_limits<Scalar>::max();
+            }
+            take_sizes(problem, 0);
+        } else if ((round == 0 && which != Vanishing::failing) || !zero_multipliers(problem)) {
+            break;
+        }
+        // The slopes of the point before are the larger, so they can refuse this one at no cost.
+        backward = at_.judge(problem);
+        backward = backward <= tolerance ? at_.measure(problem, false) : backward;
+    }
+    return backward;
+}
+
+/// Sets the vanishing variables to zero, and keeps the point in C. False if there are none.
+template <class Scalar>
+bool DefaultTest<Scalar>::zero_variables(Problem& problem, Vanishing which, bool is_promising) {
+    const auto& form = problem.facts.form;
+    const Index n = form.variables();
+    const Scalar tolerance = problem.facts.tolerance;
+    const Scalar largest = problem.max_across(n > 0 ? peaks_.maxCoeff() : 0);
+    at_.value = at_.errors;
+    for (const auto& entry : form.entries()) {
+        at_.value[entry.col()] = std::max(at_.value[entry.col()], at_.errors[n + entry.row()]);
+    }
+    const auto vanishes = [&](Index j) {
+        const Scalar scale = which == Vanishing::beside_own_peak ? peaks_[j] : largest;
+        const bool is_small = std::abs(at_.z[j]) <= forward_allowance * tolerance * scale;
+        // A condition with nothing but noise in it fails by a wide margin.
+        const bool is_noise = at_.value[j] > std::sqrt(tolerance) && (is_small || is_promising);
+        return at_.z[j] != 0 && form.lower(j) <= 0 && form.upper(j) >= 0 && (which == Vanishing::failing ? is_noise : is_small);
+    };
+    bool found = false;
+    for (Index j = 0; j < n; ++j) {
+        at_.probe[j] = vanishes(j) ? 0 : at_.z[j];
+        found = found || at_.probe[j] != at_.z[j];
+    }
+    if (!problem.anywhere(found)) {
+        return false;
+    }
+    const Scalar allowed = std::max(2 * violation(problem), 4 * rounding * problem.facts.precision);
+    at_.z.head(n).swap(at_.probe.head(n));
+    if (problem.facts.is_explicit && (has_given_multipliers_ || violation(problem) <= allowed)) {
+        return true;
+    }
+    for (Index j = 0; j < n; ++j) {  // from beyond its bound, the projection leaves an entry on it
+        if (at_.z[j] == 0 && (form.lower(j) == 0 || form.upper(j) == 0)) {
+            at_.z[j] = (form.lower(j) == 0 ? -1 : 1) * std::sqrt(tolerance) * largest;
+        }
+    }
+    problem.project(at_.z.head(n));
+    return true;
+}
+
+/// The same for the multipliers in conditions that fail.
+template <class Scalar>
+bool DefaultTest<Scalar>::zero_multipliers(const Problem& problem) {
+    bool found = false;
+    for (const auto& entry : problem.facts.form.entries()) {
+        if (at_.errors[entry.col()] > std::sqrt(problem.facts.tolerance)) {
+            found = std::exchange(at_.z[problem.variables() + entry.row()], 0) != 0 || found;
+        }
+    }
+    return found;
+}
+
+template <class Scalar>
+Scalar DefaultTest<Scalar>::violation(const Problem& problem) {
+    const Index rows = multipliers_.size();
+    return problem.facts.form.violation(at_.z.head(problem.variables()), at_.value.tail(rows), at_.probe.tail(rows));
+}
+
+#ifdef KYFAN_COMPILED
+extern template class DefaultTest<double>;
+#endif
+
+}  // namespace kyfan::detail

@@ -1,0 +1,131 @@
+#pragma once
+
+#include <kyfan/verdict/backward_error.hpp>
+
+namespace kyfan::detail {
+
+/// A small backward error is not enough: it is small at any point that has run away, whose terms are huge and
+/// cancel. Then the conditions are flat along the point itself, or along their residual. This class measures those
+/// two slopes as shares of the terms. The backward error over the lesser estimates the relative error in x.
+template <class Scalar>
+class Flatness {
+    using Problem = Examined<Scalar>;
+    using Flags = Eigen::Array<bool, Eigen::Dynamic, 1>;
+
+public:
+    explicit Flatness(Index size) : is_sound_(size), is_loose_(size) {}
+
+    /// Lengths are those of the energy norm, in which entry k weighs |z_k|·terms_k whatever its unit.
+    static Scalar along_residual(Problem& problem, BackwardError<Scalar>& at) {
+        const auto error = [&](Index k) { return at.terms[k] > 0 && at.z[k] != 0 ? at.g[k] / at.terms[k] : 0; };
+        Scalar worst = 0;
+        for (Index k = 0; k < at.z.size(); ++k) {
+            worst = std::max(worst, std::abs(error(k)));
+        }
+        worst = problem.max_across(worst);
+        const Scalar length = std::cbrt(problem.facts.precision);
+        for (Index k = 0; k < at.z.size() && worst > 0; ++k) {
+            at.probe[k] = at.z[k] - length * (error(k) / worst) * std::abs(at.z[k]);
+        }
+        if (worst == 0 || !at.respond(problem)) {
+            return 1;
+        }
+        Scalar move = 0;
+        Scalar response = 0;
+        for (Index k = 0; k < at.z.size(); ++k) {
+            if (const Scalar weight = std::abs(at.z[k]) * at.terms[k]; weight > 0) {
+                move += weight * std::pow((at.probe[k] - at.z[k]) / at.z[k], Scalar(2));
+                response += weight * std::pow((at.value[k] - at.g[k]) / at.terms[k], Scalar(2));
+            }
+        }
+        move = problem.sum_across(move);
+        response = problem.sum_across(response);
+        return move > 0 ? std::sqrt(response / move) : 1;
+    }
+
+    /// A condition is sound if its data make up the share `enough` of its terms. The unknowns in it are then of the
+    /// size of the data, and count as data themselves. Peeling those off leaves the loose unknowns, so that no
+    /// well-posed part of the problem can hide a part that has run away. Shrinking them shows their data.
+    Scalar along_point(Problem& problem, BackwardError<Scalar>& at, Scalar enough) {
+        for (Index k = 0; k < at.z.size(); ++k) {
+            is_sound_[k] = k >= problem.variables() && at.terms[k] > 0 && std::abs(at.bound(k)) >= enough * at.terms[k];
+        }
+        Scalar loose = mark_loose(problem, at);
+        Scalar slope = 1;
+        for (int round = 0; round < most_rounds && loose > 0; ++round) {
+            if (!shrink(problem, at, 1 - shrinkage)) {
+                return 1;
+            }
+            Scalar terms = 0;
+            Scalar data = 0;
+            for (Index k = 0; k < at.z.size(); ++k) {
+                const Scalar response = at.terms[k] > 0 ? std::abs(at.value[k] - at.g[k]) / shrinkage : 0;
+                data += std::abs(at.z[k]) * response;
+                terms += is_loose_[k] ? std::abs(at.z[k]) * at.terms[k] : 0;
+                // A variable need not appear in its own condition, so a row may respond to one that has run away.
+                is_sound_[k] = is_sound_[k] || (k < problem.variables() && response > 0 && response >= enough * at.terms[k]);
+            }
+            data = problem.sum_across(data);
+            terms = problem.sum_across(terms);
+            const Scalar before = std::exchange(loose, mark_loose(problem, at));
+            slope = terms > 0 && loose > 0 ? data / terms : (loose < before ? 1 : 0);
+            if (loose == before) {
+                break;
+            }
+        }
+        return slope;
+    }
+
+    /// Whether the unknowns that were left loose have no data at all, as in Mx = 0. Then every multiple of them is
+    /// as good, and none has run away.
+    bool is_homogeneous(Problem& problem, BackwardError<Scalar>& at) {
+        if (!shrink(problem, at, 0)) {
+            return false;
+        }
+        bool has_data = false;
+        for (Index k = 0; k < at.z.size(); ++k) {
+            const Scalar noise = is_loose_[k] ? 0 : 16 * problem.facts.precision * at.terms[k];
+            has_data = has_data || (at.terms[k] > 0 && std::abs(at.value[k]) > noise);
+        }
+        return !problem.anywhere(has_data);
+    }
+
+private:
+    /// Each round costs an evaluation of F. On a mesh it peels one layer, and what is left is judged as a whole.
+    static constexpr int most_rounds = 4;
+    /// Long enough to show data just above rounding, and short enough to stay where F is defined.
+    static constexpr Scalar shrinkage = Scalar(1) / 16;
+    /// A bound that keeps a variable from zero is data, and a variable within this factor of it has not run away.
+    static constexpr Scalar reach_of_bound = 1024;
+
+    bool shrink(Problem& problem, BackwardError<Scalar>& at, Scalar factor) const {
+        for (Index k = 0; k < at.z.size(); ++k) {
+            at.probe[k] = is_loose_[k] ? factor * at.z[k] : at.z[k];
+        }
+        return at.respond(problem);
+    }
+
+    /// Returns how many there are.
+    Scalar mark_loose(const Problem& problem, const BackwardError<Scalar>& at) {
+        const StandardForm<Scalar>& form = problem.facts.form;
+        const Index n = form.variables();
+        for (Index k = 0; k < at.z.size(); ++k) {
+            is_loose_[k] = k < n && at.terms[k] > 0 && !is_sound_[k] &&
+                           std::abs(at.z[k]) > reach_of_bound * std::max({form.lower(k), -form.upper(k), Scalar(0)});
+        }
+        for (const auto& entry : form.entries()) {
+            if (at.terms[entry.col()] > 0 && at.z[n + entry.row()] != 0) {
+                is_loose_[n + entry.row()] = true;
+            }
+        }
+        for (const auto& entry : form.entries()) {
+            is_loose_[n + entry.row()] = is_loose_[n + entry.row()] && !is_sound_[entry.col()];
+            is_loose_[entry.col()] = is_loose_[entry.col()] && !is_sound_[n + entry.row()];
+        }
+        return problem.sum_across(static_cast<Scalar>(is_loose_.count()));
+    }
+
+    Flags is_sound_, is_loose_;
+};
+
+}  // namespace kyfan::detail

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <algorithm>
+#include <kyfan/linalg/compensated.hpp>
+#include <kyfan/newton/standard_form.hpp>
+
+namespace kyfan::detail {
+
+/// The residual of a point that comes with multipliers: the largest violation of stationarity, the rows and
+/// complementarity, in the units of the user's rows. It takes no projection. Its sums are compensated, so that
+/// large multipliers which cancel cannot swallow F.
+template <class Scalar>
+class KktResidual {
+    using Vector = VectorX<Scalar>;
+
+public:
+    explicit KktResidual(const StandardForm<Scalar>& form) : g_(form.size()), entries_(form.size()) {}
+
+    /// Infinite unless all is finite.
+    template <class Point>
+    Scalar measure(const StandardForm<Scalar>& form, const Point& x, const Point& field, const Vector& y) {
+        const Index n = form.variables();
+        Vector& lost = entries_;
+        g_ << field.template cast<Scalar>(), Vector::Zero(form.rows());
+        lost.setZero();
+        for (const auto& entry : form.entries()) {
+            add_compensated(entry.value(), y[entry.row()], g_[entry.col()], lost[entry.col()]);
+            add_compensated(entry.value(), static_cast<Scalar>(x[entry.col()]), g_[n + entry.row()], lost[n + entry.row()]);
+        }
+        for (Index j = 0; j < n; ++j) {
+            g_[j] += lost[j];
+            entries_[j] = std::clamp(g_[j], x[j] - form.upper(j), x[j] - form.lower(j));
+        }
+        for (Index k = n; k < form.size(); ++k) {
+            const Scalar unit = form.row_unit(k - n);
+            entries_[k] = std::clamp(-y[k - n] / unit, unit * (g_[k] - form.upper(k) + lost[k]),
+                                     unit * (g_[k] - form.lower(k) + lost[k]));
+        }
+        return entries_.allFinite() ? entries_.template lpNorm<Eigen::Infinity>() : infinity<Scalar>;
+    }
+
+    /// F + Aᵀy, and then Ax.
+    [[nodiscard]] const Vector& conditions() const { return g_; }
+    /// One for each variable, and then one for each row.
+    [[nodiscard]] const Vector& entries() const { return entries_; }
+
+private:
+    Vector g_, entries_;
+};
+
+}  // namespace kyfan::detail

@@ -1,0 +1,131 @@
+#pragma once
+
+#include <kyfan/core/deadline.hpp>
+#include <kyfan/newton/core.hpp>
+#include <kyfan/verdict/farkas.hpp>
+
+namespace kyfan::detail {
+
+template <class Scalar>
+struct Emptiness {
+    VectorX<Scalar> certificate;  ///< Empty unless it has been checked.
+    bool is_refuted = false;      ///< A point was found that meets the rows.
+};
+
+/// Decides whether a form is empty. It minimises the sum of the squared violations of the rows, which always has a
+/// solution; there the violations are a certificate, unless they are all zero.
+template <class Scalar>
+class LeastViolation final : Field<Scalar> {
+    using Vector = VectorX<Scalar>;
+
+public:
+    /// `data_precision` is the epsilon of the type in which the user gave the rows.
+    LeastViolation(const StandardForm<Scalar>& form, Scalar data_precision, const Deadline& deadline);
+
+    /// The system must hold a zero matrix with a column for each variable.
+    Emptiness<Scalar> decide(LinearSystem<Scalar>& system);
+
+private:
+    /// Each pass of the geometric scaling spreads the units by one row and one column.
+    static constexpr int scaling_passes = 12;
+    /// A point that meets the rows to this share of their terms leaves no room for a certificate.
+    static constexpr Scalar met = Scalar(1e-11);
+
+    bool evaluate(In<Scalar> /*x*/, Out<Scalar> out) override {
+        out.setZero();
+        return true;
+    }
+    bool linearise(In<Scalar> /*x*/, In<Scalar> /*value*/, In<Scalar> /*units*/) override { return true; }
+    void check_deadline() const override { deadline_.check(EuclideanSpace{}); }
+
+    void choose_units();
+    bool settles(const Vector& z, Emptiness<Scalar>& verdict) const;
+
+    const StandardForm<Scalar>* form_;
+    StandardForm<Scalar> scaled_;
+    Vector units_;  // of the variables and the rows
+    Scalar data_precision_;
+    Deadline deadline_;
+};
+
+template <class Scalar>
+LeastViolation<Scalar>::LeastViolation(const StandardForm<Scalar>& form, Scalar data_precision, const Deadline& deadline)
+    : form_(&form), scaled_(form.variables()), data_precision_(data_precision), deadline_(deadline) {
+    const Index n = form.variables();
+    choose_units();
+    for (Index k = 0; k < form.size(); ++k) {
+        k < n ? scaled_.set_bounds(k, form.lower(k) / units_[k], form.upper(k) / units_[k])
+              : void(scaled_.add_row(form.lower(k) / units_[k], form.upper(k) / units_[k]));
+    }
+    for (const auto& entry : form.entries()) {
+        scaled_.add_entry(entry.row(), entry.col(), entry.value() * units_[entry.col()] / units_[n + entry.row()]);
+    }
+    scaled_.soften(1);
+}
+
+/// Powers of two that bring the geometric mean of each row and column to 1 (Curtis and Reid, 1972), so that the
+/// violations weigh alike whatever the user's units.
+template <class Scalar>
+void LeastViolation<Scalar>::choose_units() {
+    const Index n = form_->variables();
+    Vector logarithms = Vector::Zero(form_->size());
+    Vector sums = logarithms;
+    Vector counts = logarithms;
+    for (int pass = 0; pass < 2 * scaling_passes; ++pass) {
+        sums.setZero();
+        counts.setZero();
+        for (const auto& entry : form_->entries()) {
+            const Index row = n + entry.row();
+            const Scalar excess = static_cast<Scalar>(std::ilogb(entry.value())) + logarithms[entry.col()] - logarithms[row];
+            const Index k = pass % 2 == 0 ? row : entry.col();
+            sums[k] += k == row ? excess : -excess;
+            ++counts[k];
+        }
+        logarithms += sums.cwiseQuotient(counts.cwiseMax(1));
+    }
+    // One factor is still free. It brings the largest violation at the origin to 1.
+    units_ = logarithms.unaryExpr([](Scalar exponent) { return std::exp2(std::round(exponent)); });
+    units_ *= power_of_two_near(form_->lower().cwiseMax(-form_->upper()).cwiseQuotient(units_).maxCoeff());
+}
+
+template <class Scalar>
+Emptiness<Scalar> LeastViolation<Scalar>::decide(LinearSystem<Scalar>& system) {
+    const Index n = scaled_.variables();
+    const Conditions<Scalar> c{scaled_, *this, system, true};
+    NewtonCore<Scalar> core;
+    core.pose(c, scaled_.lower().head(n).cwiseMax(0).cwiseMin(scaled_.upper().head(n)), Vector::Zero(n), false);
+    Emptiness<Scalar> verdict;
+    for (const SolveRoute route : {SolveRoute::interior_point, SolveRoute::newton}) {
+        for (bool goes_on = core.begin(c, route, 0); goes_on;) {
+            goes_on = core.step(c);
+            if (settles(core.best().z, verdict)) {
+                return verdict;
+            }
+        }
+    }
+    return verdict;
+}
+
+template <class Scalar>
+bool LeastViolation<Scalar>::settles(const Vector& z, Emptiness<Scalar>& verdict) const {
+    const Index rows = scaled_.rows();
+    Vector y(rows);
+    Vector terms(rows);
+    verdict.is_refuted = scaled_.violation(z.head(scaled_.variables()), y, terms) <= met;
+    // Weights that should be zero are noise, of a size that is not known.
+    for (Scalar noise = std::sqrt(std::sqrt(epsilon<Scalar>)); !verdict.is_refuted && noise >= epsilon<Scalar> * epsilon<Scalar>; noise *= noise) {
+        y = z.tail(rows);
+        y = (y.array().abs() > noise * y.template lpNorm<Eigen::Infinity>()).select(y.cwiseQuotient(units_.tail(rows)), Scalar(0));
+        if (is_farkas_certificate(*form_, y, data_precision_)) {
+            verdict.certificate = y / y.template lpNorm<Eigen::Infinity>();
+            return true;
+        }
+    }
+    return verdict.is_refuted;
+}
+
+#ifdef KYFAN_COMPILED
+extern template class LeastViolation<double>;
+#endif
+
+}  // namespace kyfan::detail
