@@ -21,8 +21,11 @@ void solve_disguised(const char* name, const Make& make, Disguise disguise, Tall
         const Index n = random.integer(2, 12);
         const auto known = make(n, disguise, random);
         const DisguisedField field(known, disguise, random);
-        const VectorXd start = (random.one_in(2) ? 0 : 1) * random.vector(n, -3, 3).cwiseQuotient(known.units);
-        const auto result = solve_by_seed(seed, field.matrix, field.offset, known.set, start);
+        VectorXd start = (random.one_in(2) ? 0 : 1) * random.vector(n, -3, 3);
+        if (random.one_in(4)) {  // right but for one variable
+            start = known.solution + VectorXd::Unit(n, 0);
+        }
+        const auto result = solve_by_seed(seed, field.matrix, field.offset, known.set, start.cwiseQuotient(known.units));
         CAPTURE(name, seed, n, result);
         CHECK(result.certificate.size() == 0);
         CHECK(result.status != kyfan::Status::infeasible);

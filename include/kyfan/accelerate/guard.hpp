@@ -8,7 +8,7 @@ namespace kyfan::detail {
 
 /// The extragradient method with a step that is searched for and may grow. On a pseudomonotone problem each
 /// of its steps comes nearer to every solution, so it is what the accelerators fall back on.
-/// Coordinate i is measured in `units[i]`, which differ from 1 only on a box.
+/// Coordinate i is measured in `units[i]`, which are alike within each block of C.
 template <class Problem>
 class Guard {
     using Vector = typename Problem::Vector;
@@ -34,7 +34,15 @@ public:
     void rescale(const Vector& units, double step) {
         units_ = units;
         step_ = step;
+        peak_ = 0;
     }
+
+    /// The maximum norm in these units.
+    [[nodiscard]] Scalar length_of(const Problem& problem, const auto& move) const {
+        return problem.space().max_norm(move.cwiseQuotient(units_));
+    }
+    /// The largest that the point has been.
+    [[nodiscard]] Scalar peak() const { return peak_; }
 
     /// out = P_C(from − step·F(at)).
     bool descend(Problem& problem, const Point& from, Point& at, Point& out) const {
@@ -89,13 +97,14 @@ private:
     /// A projection from far away loses digits, except on a box.
     double longest_step(Problem& problem) {
         const Scalar reach = problem.box() != nullptr ? Scalar(1e20) : 1 / std::sqrt(std::sqrt(epsilon<Scalar>));
-        const Scalar size = std::max(Scalar(1), problem.space().max_norm(x_.x()));
-        const Scalar pull = problem.space().max_norm(units_.cwiseAbs2().cwiseProduct(problem.field(x_)));
-        return static_cast<double>(std::min(reach * size / pull, std::sqrt(std::numeric_limits<Scalar>::max())));
+        peak_ = std::max(peak_, length_of(problem, x_.x()));
+        const Scalar pull = problem.space().max_norm(units_.cwiseProduct(problem.field(x_)));
+        return static_cast<double>(std::min(peak_ > 0 ? reach * peak_ / pull : infinity<Scalar>, std::sqrt(std::numeric_limits<Scalar>::max())));
     }
 
     Point x_, predictor_, corrector_;
     Vector units_, average_;
+    Scalar peak_ = 0;
     double total_step_ = 0;
     int averaged_steps_ = 0;
     double step_ = 0;  // not yet measured

@@ -8,7 +8,7 @@ namespace kyfan::detail {
 ///
 ///     G(u) = step·F(x) + µ(x − centre) + u − x,
 ///
-/// by GMRES on directional differences of G, so F is taken only in C. µ grows when the steps
+/// by GMRES on directional differences of G, so F is taken only in C. G is in the guard's units. µ grows when the steps
 /// fail and falls each time a near zero becomes the new centre.
 template <class Problem>
 class KrylovNewton {
@@ -61,7 +61,7 @@ public:
         u_ = trial_;
         const Scalar merit_before = run.best_merit();
         run.visit(problem, guard, point_.x());
-        if (space.norm(value_) < std::max(proximity_ * space.norm(point_.x() - centre_) / 2, before / 16)) {
+        if (space.norm(value_) < std::max(proximity_ * space.norm((point_.x() - centre_).cwiseQuotient(guard.units())) / 2, before / 16)) {
             centre_ = point_.x();
             proximity_ = std::max(proximity_ / 8, 16 * epsilon<Scalar>);
         }
@@ -103,17 +103,18 @@ private:
     /// Newton's move from `trial_`, where G is `value_`.
     void find_move(Problem& problem, const Guard<Problem>& guard) {
         const auto& space = problem.space();
-        const Scalar length = std::sqrt(problem.gradient_noise()) * std::max(Scalar(1), space.max_norm(trial_));
+        const Scalar length = std::sqrt(problem.gradient_noise()) * guard.length_of(problem, trial_);
         const auto derivative = [&](const Vector& direction, Vector& out) {
             const Scalar extent = space.max_norm(direction);
-            const Scalar h = extent > 0 ? length / extent : 1;
-            const bool finite = normal_map(problem, guard, trial_ + h * direction, out);
+            const Scalar h = extent > 0 && length > 0 ? length / extent : 1;
+            const bool finite = normal_map(problem, guard, trial_ + h * direction.cwiseProduct(guard.units()), out);
             out = (out - value_) / h;
             return finite;
         };
         problem.precondition(gmres_, point_.x());
         move_ = -value_;
         gmres_.solve(space, derivative, Scalar(1e-3), move_);
+        move_.array() *= guard.units().array();
     }
 
     /// As deep as the problem has variables, within 200 vectors and about 200 MB a process.
@@ -129,6 +130,7 @@ private:
             return false;
         }
         out = guard.steps().cwiseProduct(point_.field()) + proximity_ * (point_.x() - centre_) + (u - point_.x());
+        out.array() /= guard.units().array();
         return true;
     }
 

@@ -44,8 +44,8 @@ private:
     static constexpr int most_doublings = 6;
     /// Runs in a row that may fail before Newton–Krylov tries other starts, as it must without monotonicity.
     static constexpr int failures_before_new_starts = 4;
-    /// The variables of a box are rescaled at this iteration, which an easy problem never reaches, and twice more.
-    static constexpr std::int64_t first_rescaling = 80;
+    /// The variables are rescaled at this iteration, which an easy problem never reaches, and a few times more.
+    static constexpr std::int64_t first_rescaling = 36;
     static constexpr std::int64_t last_rescaling = 2000;
     /// The guard's first moves are free. After them, the merit at move k must be below 1/k of their largest.
     static constexpr std::int64_t free_moves = 8;
@@ -88,7 +88,7 @@ MatrixFree<Vector, Space>::MatrixFree(const Problem& problem, const Point& first
 
 template <class Vector, class Space>
 void MatrixFree<Vector, Space>::reserve(const Problem& problem) {
-    if (problem.box() != nullptr) {
+    if (problem.can_rescale()) {
         equilibration_.reserve(problem);
     }
     if (problem.total_dimension() <= largest_preallocated) {
@@ -134,12 +134,12 @@ void MatrixFree<Vector, Space>::choose(Problem& problem, bool may_use_krylov) {
     }
     if (may_use_krylov && krylov_is_due()) {
         begin_run(problem, Phase::krylov);
-    } else if (problem.box() != nullptr && plan_.iterations >= plan_.rescale_at) {
+    } else if (problem.can_rescale() && plan_.iterations >= plan_.rescale_at) {
         plan_.rescale_at =
             plan_.iterations < last_rescaling ? 5 * plan_.iterations : std::numeric_limits<std::int64_t>::max();
         end_run();
         guard_.calibrate(problem);
-        equilibration_.apply(problem, guard_);
+        equilibration_.apply(problem, guard_, run_.current());
     } else if (plan_.phase == Phase::guard && plan_.guard_steps_left <= 0) {
         begin_run(problem, Phase::mixing);
     }

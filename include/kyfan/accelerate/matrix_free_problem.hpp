@@ -3,6 +3,8 @@
 #include <kyfan/core/point.hpp>
 #include <kyfan/linalg/gmres.hpp>
 #include <kyfan/sets/box.hpp>
+#include <kyfan/verdict/examined.hpp>
+#include <span>
 
 namespace kyfan::detail {
 
@@ -32,6 +34,9 @@ public:
     [[nodiscard]] Vector zero() const { return Vector::Zero(dimension()); }
     /// Null unless each coordinate may be given a step of its own.
     [[nodiscard]] const BoxProjector<Scalar>* box() const { return box_; }
+    /// Off a box, the coordinates that must share a step.
+    [[nodiscard]] std::span<const UnitBlock> blocks() const { return blocks_; }
+    [[nodiscard]] bool can_rescale() const { return box_ != nullptr || blocks_.size() > 1; }
     [[nodiscard]] Scalar gradient_noise() const { return noise_; }
 
     // These are as in `Problem`.
@@ -66,8 +71,8 @@ public:
 
 protected:
     /// `target` is workspace with the size of x.
-    MatrixFreeProblem(const Space& space, const BoxProjector<Scalar>* box, Scalar noise, Vector& target)
-        : space_(&space), box_(box), noise_(noise), target_(&target) {}
+    MatrixFreeProblem(const Space& space, const BoxProjector<Scalar>* box, std::span<const UnitBlock> blocks, Scalar noise, Vector& target)
+        : space_(&space), box_(box), blocks_(blocks), noise_(noise), target_(&target) {}
     ~MatrixFreeProblem() = default;
 
     virtual bool mirror_vector(const Vector& target, Point& out) = 0;
@@ -76,6 +81,7 @@ protected:
 private:
     const Space* space_;
     const BoxProjector<Scalar>* box_;
+    std::span<const UnitBlock> blocks_;
     Scalar noise_;
     Vector* target_;
 };
@@ -89,7 +95,7 @@ class MatrixFreeView final : public MatrixFreeProblem<typename Problem::Vector, 
 
 public:
     MatrixFreeView(Problem& problem, Vector& target)
-        : Base(problem.space(), box_of(problem), problem.gradient_noise(), target), problem_(&problem) {}
+        : Base(problem.space(), box_of(problem), problem.blocks(), problem.gradient_noise(), target), problem_(&problem) {}
 
     bool evaluate(const Vector& x, Vector& out) override {
         problem_->check_deadline();

@@ -23,8 +23,8 @@ public:
         const Vector& image = run.image().x();
         anderson_.extrapolate(space, image, (image - run.current().x()).cwiseQuotient(guard.units()), mixed_);
         // Along a direction in which F is flat, the extrapolation is rounding error divided by nothing.
-        const Scalar reach = 16 * std::max(Scalar(1), space.max_norm(image));
-        const Scalar leap = space.max_norm(mixed_ - image);
+        const Scalar reach = 16 * std::max(guard.peak(), guard.length_of(problem, image));
+        const Scalar leap = guard.length_of(problem, mixed_ - image);
         if (leap > reach) {
             mixed_ = image + reach / leap * (mixed_ - image);
         }

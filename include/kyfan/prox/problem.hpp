@@ -7,6 +7,7 @@
 #include <kyfan/prox/mirror.hpp>
 #include <kyfan/prox/penalty.hpp>
 #include <kyfan/sets/given_rows.hpp>
+#include <kyfan/sets/unit_blocks.hpp>
 
 namespace kyfan::detail {
 
@@ -47,7 +48,13 @@ public:
           penalty_function_(penalty_of(f)),
           penalty_(penalty_function_, geometry_),
           inner_(dimension()),
-          target_(zero()) {}
+          target_(zero()) {
+        if constexpr (penalised) {  // a prox takes one step for all
+            blocks_.push_back({0, dimension(), extent_of(set_)});
+        } else if constexpr (!coordinatewise) {
+            add_unit_blocks(set_, 0, blocks_);
+        }
+    }
 
     [[nodiscard]] Index dimension() const { return static_cast<Index>(set_.dimension()); }
     /// Over all processes.
@@ -55,6 +62,8 @@ public:
     [[nodiscard]] const Set& set() const { return set_; }
     /// The bounds of C, with its rows if `is_explicit`.
     [[nodiscard]] const std::shared_ptr<const Form>& form() const { return form_; }
+    /// None on a box, where each coordinate stands alone.
+    [[nodiscard]] const std::vector<UnitBlock>& blocks() const { return blocks_; }
     [[nodiscard]] const Geometry& geometry() const { return geometry_; }
     [[nodiscard]] const PenaltyFunction& penalty_function() const { return penalty_function_; }
     [[nodiscard]] const auto& bounds() const
@@ -312,6 +321,7 @@ private:
 
     Set set_;
     std::shared_ptr<const Form> form_;
+    std::vector<UnitBlock> blocks_;
     Geometry geometry_;
     decltype(make_mirror(set_, geometry_)) mirror_;
     PenaltyFunction penalty_function_;

@@ -1,62 +1,19 @@
 #pragma once
 
 #include <kyfan/linalg/product.hpp>
-#include <kyfan/sets/ball.hpp>
-#include <kyfan/sets/cut.hpp>
-#include <kyfan/sets/product.hpp>
 #include <kyfan/solve/residual.hpp>
 #include <kyfan/verdict/examined.hpp>
 
 namespace kyfan::detail {
 
-// The blocks of a set whose first coordinate is `start`.
-
-template <class Set>
-double extent_of(const Set& /*set*/) {
-    return 0;
-}
-template <class Scalar>
-double extent_of(const Ball<Scalar>& ball) {
-    return static_cast<double>(ball.center().template lpNorm<Eigen::Infinity>());
-}
-template <class Set, class Scalar>
-double extent_of(const Cut<Set, Scalar>& cut) {
-    return extent_of(cut.uncut());
-}
-
-template <class Set>
-void add_unit_blocks(const Set& set, Index start, std::vector<UnitBlock>& blocks) {
-    const auto size = static_cast<Index>(set.dimension());
-    if constexpr (Coordinatewise<Set>) {
-        for (Index j = start; j < start + size; ++j) {
-            blocks.push_back({j, 1});
-        }
-    } else {
-        blocks.push_back({start, size, extent_of(set)});
-    }
-}
-template <class Sets>
-void add_unit_blocks(const Product<Sets>& product, Index start, std::vector<UnitBlock>& blocks) {
-    for_each_block(product.blocks(), [&](const auto& block) { add_unit_blocks(block.part, start + block.start, blocks); });
-}
-
 /// What a view of a `Problem` keeps from one test to the next.
 template <class Problem>
 struct Examination {
-    explicit Examination(const Problem& problem) : residual(problem), point(problem.zero()), value(point) {
-        if constexpr (Problem::is_explicit || Problem::penalised) {  // multipliers and a prox need one step for all
-            if constexpr (!Problem::coordinatewise) {
-                blocks.push_back({0, problem.dimension(), extent_of(problem.set())});
-            }
-        } else {
-            add_unit_blocks(problem.set(), 0, blocks);
-        }
-    }
+    explicit Examination(const Problem& problem) : residual(problem), point(problem.zero()), value(point) {}
 
     /// Its steps differ from those of the reported residual, so it has a warm start of its own.
     [[no_unique_address]] Maybe<!Problem::coordinatewise, Residual<Problem>> residual;
     typename Problem::Vector point, value;
-    std::vector<UnitBlock> blocks;
 };
 
 /// Shows a `Problem` and one of its points to the default test.
@@ -68,7 +25,7 @@ class ExaminedView final : public Examined<AtLeastDouble<typename Problem::Scala
 
 public:
     ExaminedView(Problem& problem, const Point& point, Examination<Problem>& kept)
-        : Examined<Work>({*problem.form(), kept.blocks, Problem::is_explicit, default_tolerance<Scalar>,
+        : Examined<Work>({*problem.form(), problem.blocks(), Problem::is_explicit, default_tolerance<Scalar>,
                           epsilon<Scalar>, Problem::gradient_noise()}),
           problem_(&problem),
           point_(&point),

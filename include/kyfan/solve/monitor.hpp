@@ -75,9 +75,7 @@ public:
             keep(point, displacement, inside);
         }
         if (passes(test_) && (may_end || last)) {
-            if (judge_.take_answer(problem, best_)) {
-                residual_ = best_residual_ = judge_.residual(problem, best_, displacement);
-            }
+            take_answer(problem);
             return Status::converged;
         }
         if (has_run_away(problem, point.x()) && residual_ > std::min(first_residual_, 16 * best_residual_) / 2) {
@@ -96,10 +94,8 @@ public:
         return std::isfinite(first_residual_) && problem.space().max_norm(x) > Scalar(1e15) * first_size_;
     }
 
-    /// The best point, if every point seen so far lies outside C.
-    [[nodiscard]] const Vector* stray_point() const {
-        return std::isfinite(best_residual_) && !best_is_inside_ ? &best_.x() : nullptr;
-    }
+    /// Whether every point that has been checked lies outside C.
+    [[nodiscard]] bool has_only_strays() const { return std::isfinite(best_residual_) && !best_is_inside_; }
 
     /// Whether the best point passes the default test, so that a solution exists whatever tolerance it misses.
     bool is_near_solution(Problem& problem) {
@@ -115,20 +111,19 @@ public:
         if (std::isinf(best_residual_)) {
             return false;
         }
-        result.x = best_.x();
-        result.residual = best_residual_;
-        if (result.converged()) {
+        try {
+            if (!result.converged()) {
+                review_failure(problem, result);
+            }
             result.test = test_;
             judge_.multipliers(problem, best_, result.multipliers);
-            return true;
-        }
-        try {
-            report_failure(problem, result);
         } catch (const Interruption&) {
             result.multipliers.resize(0);  // no time is left for the projections that would say more
         } catch (const Breakdown&) {
             result.multipliers.resize(0);
         }
+        result.x = best_.x();
+        result.residual = best_residual_;
         return true;
     }
 
@@ -145,6 +140,12 @@ private:
         best_multipliers_.head(judge_.suggestion().size()) = judge_.suggestion();
     }
 
+    void take_answer(Problem& problem) {
+        if (judge_.take_answer(problem, best_)) {
+            residual_ = best_residual_ = judge_.residual(problem, best_, best_displacement_);
+        }
+    }
+
     Scalar measure_best(Problem& problem) {
         judge_.suggest(best_multipliers_.head(best_has_multipliers_ ? best_multipliers_.size() : 0));
         return judge_.residual(problem, best_, best_displacement_);
@@ -155,30 +156,36 @@ private:
         return judge_.examine(problem, best_, {.is_idle = true});
     }
 
-    void report_failure(Problem& problem, Result<Vector>& result) {
+    /// The best point may never have been tested in full, so it is now.
+    void review_failure(Problem& problem, Result<Vector>& result) {
+        const bool is_stuck = result.status == Status::stalled || result.status == Status::precision_limit;
         const bool is_limit = result.status == Status::iteration_limit || result.status == Status::time_limit;
-        if (result.status == Status::stalled || result.status == Status::precision_limit) {
-            const auto reading = examine_best(problem);
-            if (reading.backward <= 64 * epsilon<Scalar>) {
-                result.status = Status::precision_limit;  // an inner step may fail on rounding error alone
-                result.message = describe(result.status).advice;
-            }
-            if (reading.backward <= default_tolerance<Scalar> && reading.value > default_tolerance<Scalar>) {
-                result.message =
-                    "The terms of F cancel, so that there is no solution or rounding hides it: bound C to see "
-                    "where x is pushed, or use a wider scalar type.";
-            }
+        if (is_stuck) {
+            explain_standstill(examine_best(problem), result);
         } else if (is_limit && idle_windows_ >= hopeless_windows) {
             result.message =
                 "The residual had long stopped falling, so there may be no solution: check the sign of F, bound C, "
                 "or try another start.";
         }
-        result.residual = measure_best(problem);
-        result.test = judge_.test(problem, best_, result.residual, true, {.may_move = false});
-        judge_.multipliers(problem, best_, result.multipliers);
-        // A program with fixed sizes and a fixed budget expects no allocation.
-        if (!Distributed<typename Problem::Space> && !(is_limit && Vector::SizeAtCompileTime != Eigen::Dynamic)) {
-            name_worst_entries(*problem.form(), result);
+        test_ = judge_.test(problem, best_, measure_best(problem), true, {.is_idle = is_stuck});
+        if (passes(test_) && result.status != Status::infeasible) {
+            take_answer(problem);
+            result.status = Status::converged;
+            result.message = {};
+        } else if (!Distributed<typename Problem::Space> && !(is_limit && Vector::SizeAtCompileTime != Eigen::Dynamic)) {
+            name_worst_entries(*problem.form(), result);  // with fixed sizes and a fixed budget, nothing may allocate
+        }
+    }
+
+    static void explain_standstill(const auto& reading, Result<Vector>& result) {
+        if (reading.backward <= 64 * epsilon<Scalar>) {
+            result.status = Status::precision_limit;  // an inner step may fail on rounding error alone
+            result.message = describe(result.status).advice;
+        }
+        if (reading.backward <= default_tolerance<Scalar> && reading.value > default_tolerance<Scalar>) {
+            result.message =
+                "The terms of F cancel, so that there is no solution or rounding hides it: bound C to see where x "
+                "is pushed, or use a wider scalar type.";
         }
     }
 

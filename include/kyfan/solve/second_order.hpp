@@ -194,7 +194,7 @@ private:
 
     /// False if F is not finite at the nearest point of C.
     bool move_into_set(Problem& problem, const Conditions<Work>& c, const Iterate<Work>& iterate) {
-        if (!has_rows() || core_.meets_rows(c, iterate)) {
+        if (core_.meets_rows(c, iterate)) {
             place(iterate);
             return true;
         }

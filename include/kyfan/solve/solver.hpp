@@ -29,6 +29,7 @@ class Solver {
     using Scalar = typename Vector::Scalar;
     using Point = typename Problem::Point;
     static constexpr bool is_routed = std::same_as<Algorithm, Automatic> && detail::HasStandardForm<Problem>;
+    static constexpr bool may_start_outside = is_routed && Problem::has_general_rows;
     using State =
         decltype(std::declval<const Algorithm&>().start(std::declval<Problem&>(), std::declval<Point&>()));
 
@@ -143,7 +144,9 @@ private:
             return;
         }
         method_.enter(problem_, x0_, first_);
-        x0_ = first_.x();
+        if constexpr (!may_start_outside) {
+            x0_ = first_.x();
+        }
         if constexpr (requires { method_.restart(problem_, state(), first_); }) {
             if (state_) {
                 method_.restart(problem_, state(), first_);
@@ -257,7 +260,7 @@ private:
         Point& point = method_.candidate(state());
         suggest_multipliers();
         std::optional<Status> ending = check(point, last);
-        if constexpr (is_routed && Problem::has_general_rows) {
+        if constexpr (may_start_outside) {
             // A start on some rows may be the answer, with multipliers that are not known. That is worth a brief look.
             if (!ending && iterations_ == 0 && monitor_.judge().is_on_rows(problem_, point)) {
                 monitor_.judge().set_deadline(last ? deadline : detail::Deadline::at_once());
@@ -305,10 +308,10 @@ private:
         if (is_unexplained()) {
             seek_proof();
         }
-        if constexpr (is_routed && Problem::has_general_rows) {
-            if (const Vector* stray = monitor_.stray_point(); stray != nullptr && !(proof_ && proof_->status == Status::infeasible)) {
+        if constexpr (may_start_outside) {
+            if (monitor_.has_only_strays() && !(proof_ && proof_->status == Status::infeasible)) {
                 attempt([&] {
-                    if (problem_.mirror(*stray, first_) && problem_.defined(first_) && check_by_projection(first_, true) == Status::converged) {
+                    if (problem_.mirror(x0_, first_) && problem_.defined(first_) && check_by_projection(first_, true) == Status::converged) {
                         status = Status::converged;
                     }
                 });

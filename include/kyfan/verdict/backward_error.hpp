@@ -205,9 +205,13 @@ private:
         const Index n = field.size();
         choose_steps(problem);
         g.head(n) = field;
+        value.tail(bounds_.size()).setOnes();
         if (residual_for(problem, z.head(n), g.head(n))) {
             problem.row_multipliers(z.tail(bounds_.size()));
-            z.tail(bounds_.size()) /= first_step();
+            for (const auto& entry : problem.facts.form.entries()) {  // a row lies within one block
+                value[n + entry.row()] = steps_[entry.col()];
+            }
+            z.tail(bounds_.size()).array() /= value.tail(bounds_.size()).array();
         }
     }
 

@@ -10,7 +10,6 @@ struct Circumstances {
     bool is_promising = false;  ///< The method holds it to be the answer.
     bool is_idle = false;       ///< The residual has stopped falling.
     bool is_settled = false;    ///< It has stopped after losing half its digits, so what is left may be noise.
-    bool may_move = true;       ///< Another point may pass in its place.
 };
 
 /// The test for a solve with no tolerance, which docs/statuses.md states: a small backward error, at a point where
@@ -92,7 +91,7 @@ typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::measure(Problem& prob
     reading.backward = at_.measure(problem, !has_given_multipliers_);
     reading.value = reading.outlook = value_for(problem, reading.backward, circumstances.is_idle);
     multipliers_ = at_.z.tail(multipliers_.size());
-    if (reading.value <= tolerance || !circumstances.may_move) {
+    if (reading.value <= tolerance) {
         return reading;
     }
     for (const Vanishing which : {Vanishing::failing, Vanishing::beside_own_peak, Vanishing::beside_all}) {
