@@ -16,7 +16,16 @@ public:
     static constexpr bool sparse = Sparse<Matrix>;
     static constexpr bool certified = true;
 
-    explicit GameField(std::shared_ptr<const Matrix> payoffs) : payoffs_(std::move(payoffs)) {}
+    explicit GameField(std::shared_ptr<const Matrix> payoffs) : payoffs_(std::move(payoffs)) {
+        const bool has_gaps = stored_entries(*payoffs_) < payoffs_->rows() * payoffs_->cols();
+        least_ = has_gaps ? 0 : infinity<Scalar>;
+        most_ = -least_;
+        for_each_entry(*payoffs_, [&](Index /*row*/, Index /*column*/, Scalar payoff) {
+            least_ = std::min(least_, payoff);
+            most_ = std::max(most_, payoff);
+            smallest_ = payoff != 0 ? std::min(smallest_, std::abs(payoff)) : smallest_;
+        });
+    }
 
     [[nodiscard]] const Matrix& payoffs() const { return *payoffs_; }
     [[nodiscard]] Index dimension() const { return payoffs_->rows() + payoffs_->cols(); }
@@ -37,15 +46,42 @@ public:
         return gap_of(field);
     }
 
+    /// The default bound on the gap: a share of the mean distance from the value of the payoffs that z plays. So a
+    /// huge payoff that is not played earns nothing. A pure solution has only the smallest payoff to go by.
+    [[nodiscard]] double default_bound(const Vector& z, const Vector& field) const {
+        constexpr double share = default_tolerance<Scalar>;
+        const double rounding = 4 * static_cast<double>(summation_error<Scalar>(dimension()));
+        const double range = static_cast<double>(most_) - static_cast<double>(least_);
+        const double loosest = std::max(share * range, rounding * static_cast<double>(std::max(most_, -least_)));
+        if (gap_of(field) > loosest) {
+            return loosest;
+        }
+        const Index rows = payoffs_->rows();
+        const auto value = static_cast<double>(z.head(rows).dot(field.head(rows)));
+        double unstored = 1;
+        double spread = 0;
+        double size = 0;
+        for_each_entry(*payoffs_, [&](Index i, Index j, Scalar payoff) {
+            const auto chance = static_cast<double>(z[i] * z[rows + j]);
+            unstored -= chance;
+            spread += chance * std::abs(static_cast<double>(payoff) - value);
+            size += chance * static_cast<double>(std::abs(payoff));
+        });
+        spread += Sparse<Matrix> ? std::abs(unstored * value) : 0;
+        return std::max(share * std::max(spread, std::min(range, static_cast<double>(smallest_))), rounding * size);
+    }
+
 private:
     std::shared_ptr<const Matrix> payoffs_;
+    Scalar least_, most_;
+    Scalar smallest_ = infinity<Scalar>;  // of the magnitudes that are not zero
 };
 
 }  // namespace detail
 
 /// The zero-sum game min over x, max over y of xᵀAy, in mixed strategies. A is dense or sparse, and is borrowed or
-/// owned as in `affine`. A tolerance bounds the duality gap max(Aᵀx) − min(Ay); without one, the bound is 1e-10 of
-/// the range of the payoffs in double.
+/// owned as in `affine`. A tolerance bounds the duality gap max(Aᵀx) − min(Ay); without one, the bound in double is
+/// 1e-10 of the payoffs that are in play.
 template <class Matrix>
 class MatrixGame {
     using Scalar = typename Matrix::Scalar;
@@ -76,23 +112,8 @@ private:
     [[nodiscard]] Vector start() const { return Vector::Zero(field_.dimension()); }
     static detail::GameMethod default_method() { return {}; }
 
-    [[nodiscard]] double default_gap() const {
-        const bool has_gaps = detail::stored_entries(payoffs()) < payoffs().rows() * payoffs().cols();
-        Scalar least = has_gaps ? 0 : detail::infinity<Scalar>;
-        Scalar most = -least;
-        detail::for_each_entry(payoffs(), [&](Index /*row*/, Index /*column*/, Scalar payoff) {
-            least = std::min(least, payoff);
-            most = std::max(most, payoff);
-        });
-        const Scalar rounding = 4 * detail::summation_error<Scalar>(field_.dimension()) * std::max(most, -least);
-        constexpr double share = detail::default_tolerance<Scalar>;
-        return std::max(share * static_cast<double>(most) - share * static_cast<double>(least),
-                        static_cast<double>(rounding));
-    }
-
     template <class Algorithm, class Watch>
-    Result solve_by(const Vector& z0, const Algorithm& method, Options options, Watch& observer) const {
-        options.tolerance = options.tolerance ? *options.tolerance : default_gap();
+    Result solve_by(const Vector& z0, const Algorithm& method, const Options& options, Watch& observer) const {
         return detail::split_saddle(solve(field_, feasible_set(), z0, method, options, observer), payoffs().rows(),
                                     [&](const Vector& x, const Vector& y) { return x.dot(payoffs() * y); });
     }

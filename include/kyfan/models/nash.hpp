@@ -130,7 +130,8 @@ private:
     }
 
     /// The outcomes, and whether some cost was seen not to be convex.
-    [[nodiscard]] std::pair<std::vector<PlayerOutcome<Scalar>>, bool> assess(const Vector& x, const detail::Deadline& deadline) const {
+    [[nodiscard]] std::pair<std::vector<PlayerOutcome<Scalar>>, bool> assess(
+        const Vector& x, const detail::Deadline& deadline) const {
         std::vector<PlayerOutcome<Scalar>> all;
         bool concave = false;
         for (const auto& player : data_.players) {

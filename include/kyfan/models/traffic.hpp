@@ -49,7 +49,8 @@ public:
         try {
             load_first_routes();
             result_.status = iterate_to_ending(observer);
-            result_.message = describe(result_.status).advice;
+            result_.message = result_.status == Status::time_limit ? "The time ran out: raise time_limit."
+                                                                   : describe(result_.status).advice;
         } catch (const Breakdown& failure) {
             result_.status = failure.status();
             result_.message = failure.advice();

@@ -15,14 +15,14 @@ class GameSystem final : public LinearSystem<Scalar>, public Field<Scalar> {
 public:
     using Matrix = std::conditional_t<IsSparse, Eigen::SparseMatrix<Scalar>, MatrixX<Scalar>>;
 
-    /// Shifting and scaling the payoffs changes no strategy.
+    /// Shifting and scaling the payoffs changes no strategy. Neither may rest on a few huge ones, which
+    /// would swamp the rest.
     explicit GameSystem(Matrix payoffs) {
         payoffs_.swap(payoffs);
         if constexpr (!IsSparse) {
-            payoffs_.array() -= payoffs_.mean();
+            payoffs_.array() -= value_nearest_zero();
         }
-        payoffs_ /=
-            power_of_two_near(payoffs_.blueNorm() / std::sqrt(static_cast<Scalar>(stored_entries(payoffs_) + 1)));
+        payoffs_ /= power_of_two_near(median_magnitude());
     }
 
     [[nodiscard]] Index rows() const { return payoffs_.rows(); }
@@ -72,6 +72,26 @@ public:
 private:
     /// Beyond this the dense factor would take gigabytes.
     static constexpr double largest_order = 15'000;
+
+    /// The value lies between those of the two players' safest pure strategies.
+    [[nodiscard]] Scalar value_nearest_zero() const {
+        return std::clamp(Scalar(0), payoffs_.colwise().minCoeff().maxCoeff(),
+                          payoffs_.rowwise().maxCoeff().minCoeff());
+    }
+
+    /// Of a sample of the payoffs that are not zero.
+    [[nodiscard]] Scalar median_magnitude() const {
+        std::vector<Scalar> sample;
+        const Index stride = (stored_entries(payoffs_) / 1000) | 1;
+        Index count = 0;
+        for_each_entry(payoffs_, [&](Index /*row*/, Index /*column*/, Scalar payoff) {
+            if (payoff != 0 && count++ % stride == 0) {
+                sample.push_back(std::abs(payoff));
+            }
+        });
+        std::ranges::sort(sample);
+        return sample.empty() ? 0 : sample[sample.size() / 2];
+    }
 
     /// H = Dₓ + ÃΘÃᵀ + ρ11ᵀ, where Θ is the inverse of Dᵧ and Ã is A less its Θ-weighted mean column. The mean
     /// takes care of Σy = 1. The last term changes no step that keeps Σx = 1, and without it H would tend to a

@@ -10,16 +10,17 @@ class Regret {
     using Vector = VectorX<Scalar>;
 
 public:
-    Regret(const GameData<Scalar>& game, const PlayerData<Scalar>& player, const Vector& x, const Deadline& deadline)
+    Regret(const GameData<Scalar>& game, const PlayerData<Scalar>& player, const Vector& x,
+           const Deadline& deadline)
         : player_(player), x_(x), size_(std::max(Scalar(1), player.of(x).template lpNorm<Eigen::Infinity>())) {
         if (deadline.passed(EuclideanSpace{})) {
             return;
         }
         const GameData<Scalar> alone = game_against_fixed_rivals(game);
         NoObserver nobody;
-        const Result<Vector> best =
-            NashConditions<Scalar>(alone, Automatic{})
-                .solve_from(player.of(x), Automatic{}, deadline.bound({.max_iterations = 5000}), nobody, 1024 * size_);
+        const Result<Vector> best = NashConditions<Scalar>(alone, Automatic{})
+                                        .solve_from(player.of(x), Automatic{},
+                                                    deadline.bound({.max_iterations = 5000}), nobody, 1024 * size_);
         // To a player who is indifferent, the noise of a differenced gradient is all the slope that there is.
         const Scalar noise =
             std::sqrt(epsilon<Scalar>) * std::min(size_, player.gradient(x).template lpNorm<Eigen::Infinity>());

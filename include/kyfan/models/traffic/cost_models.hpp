@@ -140,7 +140,7 @@ private:
         const double residual = solver.run(Options{.tolerance = 0, .max_iterations = 0}).residual;
         const Vector found = solver
                                  .run(deadline.bound({.tolerance = std::min(residual, survey.excess / demand) / 10,
-                                              .max_iterations = 20 * idle_}))
+                                                      .max_iterations = 20 * idle_}))
                                  .x;
         for (Index k = 0; Route * route : routes) {
             route->flow = found[k++];
