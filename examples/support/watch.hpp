@@ -10,11 +10,12 @@
 
 namespace example {
 
-/// The observer of every example: a progress line on a terminal, a trace if one is wanted, and a flag that Ctrl-C sets.
+/// The observer of every example: a progress line on a terminal, a trace if one is wanted, and a flag that Ctrl-C
+/// sets.
 class Watch {
 public:
     static inline std::atomic<bool> interrupted{false};  ///< For `Options::stop`.
-    bool reads_residual;  ///< Only a trace needs it at every iteration.
+    bool reads_residual;                                 ///< Only a trace needs it at every iteration.
 
     explicit Watch(bool tracing) : reads_residual(tracing) {
         struct sigaction action {};

@@ -25,7 +25,8 @@ void solve_disguised(const char* name, const Make& make, Disguise disguise, Tall
         if (random.one_in(4)) {  // right but for one variable
             start = known.solution + VectorXd::Unit(n, 0);
         }
-        const auto result = solve_by_seed(seed, field.matrix, field.offset, known.set, start.cwiseQuotient(known.units));
+        const auto result =
+            solve_by_seed(seed, field.matrix, field.offset, known.set, start.cwiseQuotient(known.units));
         CAPTURE(name, seed, n, result);
         CHECK(result.certificate.size() == 0);
         CHECK(result.status != kyfan::Status::infeasible);
@@ -47,15 +48,16 @@ void solve_on_every_set(Disguise disguise) {
     tally.check();
 }
 
-/// A problem with no solution on the set, which the rows describe if it is polyhedral. Each variable has a unit that
-/// is a power of two, so that the data stay exact.
+/// A problem with no solution on the set, which the rows describe if it is polyhedral. Each variable has a unit
+/// that is a power of two, so that the data stay exact.
 struct Hopeless {
     int seed;
     Random random{seed};
     Index n = random.integer(2, 7);
     VectorXd point = integers(n, 1, 2, random);
     VectorXd direction = integers(n, 1, 2, random);
-    VectorXd units = VectorXd::NullaryExpr(n, [&] { return seed % 4 < 2 ? 1 : std::exp2(random.integer(-30, 30)); });
+    VectorXd units =
+        VectorXd::NullaryExpr(n, [&] { return seed % 4 < 2 ? 1 : std::exp2(random.integer(-30, 30)); });
 
     /// The result in the true units. Without a proof, only a limit can end a drift.
     template <class Set>
@@ -63,13 +65,15 @@ struct Hopeless {
         const HopelessField field(direction, random);
         const VectorXd start = (random.one_in(2) ? 0 : 1) * random.vector(n, -3, 3).cwiseQuotient(units);
         auto result = solve_by_seed(seed, units.asDiagonal() * field.matrix * units.asDiagonal(),
-                                    field.offset.cwiseProduct(units), set, start, {.max_iterations = seed % 64 < 2 ? 5000 : 400});
+                                    field.offset.cwiseProduct(units), set, start,
+                                    {.max_iterations = seed % 64 < 2 ? 5000 : 400});
         CAPTURE(seed, result, result.x.transpose());
         CHECK(!result.converged());
         if (result.status == kyfan::Status::diverged && result.certificate.size() == n) {
             result.certificate.array() *= units.array();
             CHECK((field.matrix * point + field.offset).dot(result.certificate) < 0);
-            CHECK((field.matrix * result.certificate).dot(result.certificate) <= 1e-12 * field.matrix.norm() * result.certificate.squaredNorm());
+            CHECK((field.matrix * result.certificate).dot(result.certificate) <=
+                  1e-12 * field.matrix.norm() * result.certificate.squaredNorm());
         }
         return result;
     }
@@ -103,20 +107,25 @@ TEST_CASE("disguised: no solution, and a proof of that where one is promised") {
         p.direction[0] = p.random.integer(1, 2);
 
         const OpenRows bounds(MatrixXd::Identity(n, n), p.point, p.direction, p.random);
-        p.expect_direction("box", kyfan::Box(bounds.lower.cwiseQuotient(p.units), bounds.upper.cwiseQuotient(p.units)), bounds, tally);
+        p.expect_direction("box",
+                           kyfan::Box(bounds.lower.cwiseQuotient(p.units), bounds.upper.cwiseQuotient(p.units)),
+                           bounds, tally);
 
-        OpenRows rows(integers(p.random.integer(1, static_cast<int>(2 * n)), n, 2, p.random), p.point, p.direction, p.random);
+        OpenRows rows(integers(p.random.integer(1, static_cast<int>(2 * n)), n, 2, p.random), p.point, p.direction,
+                      p.random);
         p.expect_direction("polyhedron", p.shown(rows), rows, tally);
 
         OpenRows row(integers(1, n, 2, p.random), p.point, p.direction, p.random);
         row.rows *= row.rows.row(0).dot(p.direction) > 0 ? -1 : 1;
         row.lower[0] = -inf;
         row.upper = row.rows * p.point;
-        p.expect_direction("half-space", kyfan::Halfspace(row.rows.transpose().cwiseProduct(p.units), row.upper[0]), row, tally);
+        p.expect_direction("half-space", kyfan::Halfspace(row.rows.transpose().cwiseProduct(p.units), row.upper[0]),
+                           row, tally);
 
         rows.contradict(p.random);
         const auto empty = p.solve_on(p.shown(rows));
-        if (tally.count("empty polyhedron", seed, empty, empty.status == kyfan::Status::infeasible && empty.certificate.size() > 0)) {
+        if (tally.count("empty polyhedron", seed, empty,
+                        empty.status == kyfan::Status::infeasible && empty.certificate.size() > 0)) {
             CAPTURE(seed, empty.certificate.transpose());
             CHECK(rows.are_contradicted_by(empty.certificate));
         }
@@ -128,9 +137,11 @@ TEST_CASE("disguised: no solution, and a proof of that where one is promised") {
         p.direction[0] = std::max(1.0, p.direction.segment(1, open - 1).lpNorm<1>());
         p.units << VectorXd::Constant(open, p.units[0]), VectorXd::Constant(n - open, p.units[n - 1]);
         const double extent = 1 / p.units[n - 1];
-        const std::array bounded{Block(kyfan::Ball(VectorXd::Zero(n - open), extent)), Block(kyfan::Simplex(n - open, extent)),
+        const std::array bounded{Block(kyfan::Ball(VectorXd::Zero(n - open), extent)),
+                                 Block(kyfan::Simplex(n - open, extent)),
                                  Block(kyfan::NonnegativeBall(n - open, extent))};
-        p.solve_on(kyfan::Product(std::vector{Block(kyfan::SecondOrderCone(open)), bounded.at(static_cast<std::size_t>(seed % 3))}));
+        p.solve_on(kyfan::Product(
+            std::vector{Block(kyfan::SecondOrderCone(open)), bounded.at(static_cast<std::size_t>(seed % 3))}));
     }
     tally.check();
 }

@@ -34,7 +34,10 @@ inline DisguisedSet<kyfan::Box<>> disguised_box(Index n, Disguise disguise, Rand
     }
     const VectorXd solution = target.cwiseMax(lower).cwiseMin(upper);
     const VectorXd units = draw_units(n, disguise, random);
-    return {{lower.cwiseQuotient(units), upper.cwiseQuotient(units)}, solution, target - solution, units,
+    return {{lower.cwiseQuotient(units), upper.cwiseQuotient(units)},
+            solution,
+            target - solution,
+            units,
             disguise == Disguise::huge ? n - 1 : n};
 }
 
@@ -48,9 +51,13 @@ inline DisguisedSet<kyfan::Polyhedron<>> disguised_polyhedron(Index n, Disguise 
     const double idle = disguise == Disguise::huge ? random.magnitude(9, 15) : inf;
     const VectorXd units = draw_units(n, disguise, random);
     const VectorXd row_units = draw_units(rows.rows(), disguise, random);
-    return {{row_units.asDiagonal() * rows * units.asDiagonal(), planted.lower.cwiseMax(-idle).cwiseProduct(row_units),
-             planted.upper.cwiseMin(idle).cwiseProduct(row_units)},
-            solution, rows.transpose() * planted.prices, units, coupled};
+    return {
+        {row_units.asDiagonal() * rows * units.asDiagonal(), planted.lower.cwiseMax(-idle).cwiseProduct(row_units),
+         planted.upper.cwiseMin(idle).cwiseProduct(row_units)},
+        solution,
+        rows.transpose() * planted.prices,
+        units,
+        coupled};
 }
 
 inline DisguisedSet<kyfan::Halfspace<>> disguised_halfspace(Index n, Disguise disguise, Random& random) {
@@ -64,11 +71,14 @@ inline DisguisedSet<kyfan::Halfspace<>> disguised_halfspace(Index n, Disguise di
     const VectorXd units = draw_units(n, disguise, random);
     const double row_unit = draw_units(1, disguise, random)[0];
     return {{row_unit * normal.cwiseProduct(units), row_unit * (normal.dot(solution) + (binds ? 0 : 1))},
-            solution, binds ? normal : VectorXd::Zero(n), units, disguise == Disguise::huge ? n - 1 : n};
+            solution,
+            binds ? normal : VectorXd::Zero(n),
+            units,
+            disguise == Disguise::huge ? n - 1 : n};
 }
 
-/// Blocks with a unit each. `make(size, extent, unit)` gives a set of that extent as the solver sees it, and its true
-/// projection. With `Disguise::huge`, the last block is huge.
+/// Blocks with a unit each. `make(size, extent, unit)` gives a set of that extent as the solver sees it, and its
+/// true projection. With `Disguise::huge`, the last block is huge.
 template <class Make>
 auto disguised_blocks(Index n, Disguise disguise, Random& random, const Make& make) {
     std::vector<decltype(make(n, 1.0, 1.0).first)> sets;
@@ -87,12 +97,14 @@ auto disguised_blocks(Index n, Disguise disguise, Random& random, const Make& ma
         solution.segment(start, size) = project(target.segment(start, size));
         coupled = is_huge ? start : coupled;
     }
-    return DisguisedSet<kyfan::Product<decltype(sets)>>{kyfan::Product(sets), solution, target - solution, units, coupled};
+    return DisguisedSet<kyfan::Product<decltype(sets)>>{kyfan::Product(sets), solution, target - solution, units,
+                                                        coupled};
 }
 
 inline auto disguised_simplices(Index n, Disguise disguise, Random& random) {
     return disguised_blocks(n, disguise, random, [](Index size, double extent, double unit) {
-        return std::pair(kyfan::Simplex(size, extent / unit), Field([=](const VectorXd& x) { return onto_simplex(x, extent); }));
+        return std::pair(kyfan::Simplex(size, extent / unit),
+                         Field([=](const VectorXd& x) { return onto_simplex(x, extent); }));
     });
 }
 
@@ -102,7 +114,9 @@ inline auto disguised_curved(Index n, Disguise disguise, Random& random) {
     return disguised_blocks(n, disguise, random, [&](Index size, double extent, double unit) -> Block {
         const VectorXd center = extent * random.vector(size);
         const VectorXd normal = random.vector(size).normalized();
-        const Field ball = [=](const VectorXd& x) -> VectorXd { return center + onto_ball(x - center, 2 * extent); };
+        const Field ball = [=](const VectorXd& x) -> VectorXd {
+            return center + onto_ball(x - center, 2 * extent);
+        };
         const kyfan::Ball shown(center / unit, 2 * extent / unit);
         switch (random.integer(0, 3)) {
             case 0:
@@ -110,9 +124,11 @@ inline auto disguised_curved(Index n, Disguise disguise, Random& random) {
             case 1:
                 return Block(kyfan::SecondOrderCone(size), onto_cone);
             case 2:
-                return Block(kyfan::NonnegativeBall(size, extent / unit), [=](const VectorXd& x) { return onto_ball(x.cwiseMax(0), extent); });
+                return Block(kyfan::NonnegativeBall(size, extent / unit),
+                             [=](const VectorXd& x) { return onto_ball(x.cwiseMax(0), extent); });
             default:
-                return Block(kyfan::Cut(shown, kyfan::Halfspace(normal, normal.dot(center) / unit)), cut_by(ball, normal, normal.dot(center)));
+                return Block(kyfan::Cut(shown, kyfan::Halfspace(normal, normal.dot(center) / unit)),
+                             cut_by(ball, normal, normal.dot(center)));
         }
     });
 }
@@ -128,7 +144,8 @@ struct DisguisedField {
         const Index coupled = known.coupled;
         matrix.setZero(n, n);
         if (!random.one_in(5)) {
-            matrix.topLeftCorner(coupled, coupled) = random.monotone(coupled, random.integer(0, static_cast<int>(coupled)), random.one_in(3) ? 0 : 1);
+            matrix.topLeftCorner(coupled, coupled) =
+                random.monotone(coupled, random.integer(0, static_cast<int>(coupled)), random.one_in(3) ? 0 : 1);
         }
         matrix.diagonal().array() += 1 + matrix.norm() / 10;
         offset = -(random.one_in(4) ? 0 : 1) * known.normal - matrix * known.solution;

@@ -75,7 +75,8 @@ private:
             return false;
         }
         const Scalar smallest = -space.max((rows_.array() > 0).select(-rows_, -largest));
-        const Scalar length = std::max(probe_length<Scalar>() * smallest, least_visible * problem.gradient_noise() * largest);
+        const Scalar length =
+            std::max(probe_length<Scalar>() * smallest, least_visible * problem.gradient_noise() * largest);
         rows_ = field.cwiseAbs() / (longest_stride * largest);
         for (int draw = probes * round; draw < probes * (round + 1); ++draw) {
             probe.move([&](Vector& x, Vector& /*image*/) {

@@ -99,7 +99,8 @@ private:
         const Scalar reach = problem.box() != nullptr ? Scalar(1e20) : 1 / std::sqrt(std::sqrt(epsilon<Scalar>));
         peak_ = std::max(peak_, length_of(problem, x_.x()));
         const Scalar pull = problem.space().max_norm(units_.cwiseProduct(problem.field(x_)));
-        return static_cast<double>(std::min(peak_ > 0 ? reach * peak_ / pull : infinity<Scalar>, std::sqrt(std::numeric_limits<Scalar>::max())));
+        return static_cast<double>(std::min(peak_ > 0 ? reach * peak_ / pull : infinity<Scalar>,
+                                            std::sqrt(std::numeric_limits<Scalar>::max())));
     }
 
     Point x_, predictor_, corrector_;

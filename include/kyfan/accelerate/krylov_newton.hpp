@@ -8,8 +8,8 @@ namespace kyfan::detail {
 ///
 ///     G(u) = step·F(x) + µ(x − centre) + u − x,
 ///
-/// by GMRES on directional differences of G, so F is taken only in C. G is in the guard's units. µ grows when the steps
-/// fail and falls each time a near zero becomes the new centre.
+/// by GMRES on directional differences of G, so F is taken only in C. G is in the guard's units. µ grows when the
+/// steps fail and falls each time a near zero becomes the new centre.
 template <class Problem>
 class KrylovNewton {
     using Vector = typename Problem::Vector;
@@ -61,7 +61,9 @@ public:
         u_ = trial_;
         const Scalar merit_before = run.best_merit();
         run.visit(problem, guard, point_.x());
-        if (space.norm(value_) < std::max(proximity_ * space.norm((point_.x() - centre_).cwiseQuotient(guard.units())) / 2, before / 16)) {
+        if (space.norm(value_) <
+            std::max(proximity_ * space.norm((point_.x() - centre_).cwiseQuotient(guard.units())) / 2,
+                     before / 16)) {
             centre_ = point_.x();
             proximity_ = std::max(proximity_ / 8, 16 * epsilon<Scalar>);
         }

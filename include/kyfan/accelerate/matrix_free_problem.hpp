@@ -71,7 +71,8 @@ public:
 
 protected:
     /// `target` is workspace with the size of x.
-    MatrixFreeProblem(const Space& space, const BoxProjector<Scalar>* box, std::span<const UnitBlock> blocks, Scalar noise, Vector& target)
+    MatrixFreeProblem(const Space& space, const BoxProjector<Scalar>* box, std::span<const UnitBlock> blocks,
+                      Scalar noise, Vector& target)
         : space_(&space), box_(box), blocks_(blocks), noise_(noise), target_(&target) {}
     ~MatrixFreeProblem() = default;
 
@@ -95,7 +96,8 @@ class MatrixFreeView final : public MatrixFreeProblem<typename Problem::Vector, 
 
 public:
     MatrixFreeView(Problem& problem, Vector& target)
-        : Base(problem.space(), box_of(problem), problem.blocks(), problem.gradient_noise(), target), problem_(&problem) {}
+        : Base(problem.space(), box_of(problem), problem.blocks(), problem.gradient_noise(), target),
+          problem_(&problem) {}
 
     bool evaluate(const Vector& x, Vector& out) override {
         problem_->check_deadline();

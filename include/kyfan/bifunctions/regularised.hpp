@@ -24,8 +24,7 @@ public:
     bool refine_field(const Vector& x, double tolerance, Vector& out, Vector& lost) const
         requires Refinable<F, Vector>
     {
-        const bool refined =
-            weight_ == 0 && f_.refine_field(x, tolerance / static_cast<double>(scale_), out, lost);
+        const bool refined = weight_ == 0 && f_.refine_field(x, tolerance / static_cast<double>(scale_), out, lost);
         out *= refined ? scale_ : 1;
         return refined;
     }

@@ -130,7 +130,8 @@ template <class Matrix, class X, class Vector>
 void add_absolute_product(const Matrix& matrix, const X& x, Vector& out) {
     using Scalar = typename X::Scalar;
     if constexpr (Sparse<Matrix> || Matrix::IsRowMajor) {
-        for_each_entry(matrix, [&](Index i, Index j, auto value) { out[i] += std::abs(static_cast<Scalar>(value)) * x[j]; });
+        for_each_entry(
+            matrix, [&](Index i, Index j, auto value) { out[i] += std::abs(static_cast<Scalar>(value)) * x[j]; });
     } else {
         for (Index j = 0; j < x.size(); ++j) {
             if (x[j] != 0) {

@@ -30,13 +30,14 @@ public:
         const auto f = detail::regularise(problem, s.step, 1, s.x.x());
         const detail::Deadline& deadline = problem.deadline();
         // The inner residual at x bounds the move, so the tolerance follows the outer residual.
-        const auto before =
-            inner_(f, problem.set(), s.x.x(), deadline.bound({.tolerance = 0, .max_iterations = 0}), problem.space());
+        const auto before = inner_(f, problem.set(), s.x.x(), deadline.bound({.tolerance = 0, .max_iterations = 0}),
+                                   problem.space());
         problem.check_deadline();
         const double size = std::max(1.0, static_cast<double>(problem.space().max_norm(s.x.x())));
         const double tolerance = 1e-11 * std::min(static_cast<double>(before.residual), size) +
                                  16 * static_cast<double>(problem.gradient_noise()) * size;
-        const auto found = inner_(f, problem.set(), s.x.x(), deadline.bound({.tolerance = tolerance}), problem.space());
+        const auto found =
+            inner_(f, problem.set(), s.x.x(), deadline.bound({.tolerance = tolerance}), problem.space());
         problem.count_work(before.evaluations + found.evaluations, before.projections + found.projections);
         if (!found.converged() && found.status != Status::precision_limit) {
             problem.check_deadline();

@@ -65,7 +65,9 @@ private:
     template <class Method>
     bool step_by(const Conditions<Scalar>& c, Method& method);
     [[nodiscard]] bool has_grown(const Conditions<Scalar>& c, const Iterate<Scalar>& point) const {
-        const auto size = [&](const VectorX<Scalar>& z) { return c.largest([&](Index i) { return c.is_row(i) ? 0 : z[i]; }); };
+        const auto size = [&](const VectorX<Scalar>& z) {
+            return c.largest([&](Index i) { return c.is_row(i) ? 0 : z[i]; });
+        };
         return size(point.z) > 2 * size(given_);
     }
     bool improve_start(const Conditions<Scalar>& c);
@@ -178,9 +180,11 @@ bool NewtonCore<Scalar>::step_by(const Conditions<Scalar>& c, Method& method) {
     const Scalar residual = c.residual(method.best());
     // A point that has run away has a small error beside its terms too, but its residual is no better for it.
     const bool has_gained = residual < given_residual_ / 2;
-    const bool is_accurate = method.error() < std::pow(c.precision, share_of_digits) && (has_gained || !has_grown(c, method.best()));
+    const bool is_accurate =
+        method.error() < std::pow(c.precision, share_of_digits) && (has_gained || !has_grown(c, method.best()));
     // The rows are worth another step, which brings them to rounding.
-    may_pass_ = residual <= c.tolerance || (is_accurate && (!goes_on || method.error() <= c.rounding() || meets_rows(c, method.best())));
+    may_pass_ = residual <= c.tolerance ||
+                (is_accurate && (!goes_on || method.error() <= c.rounding() || meets_rows(c, method.best())));
     // A point that breaks the rows is of no use until it is the answer.
     const bool is_record = residual < least_residual_ &&
                            (c.form.rows() == 0 || !goes_on ||

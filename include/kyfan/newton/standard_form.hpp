@@ -147,7 +147,9 @@ public:
         Scalar worst = 0;
         for (Index i = 0; i < rows(); ++i) {
             const Scalar inside = std::clamp(levels[i], lower(variables_ + i), upper(variables_ + i));
-            worst = inside == levels[i] ? worst : std::max(worst, std::abs(levels[i] - inside) / (terms[i] + std::abs(inside)));
+            worst = inside == levels[i]
+                        ? worst
+                        : std::max(worst, std::abs(levels[i] - inside) / (terms[i] + std::abs(inside)));
         }
         return worst;
     }

@@ -26,8 +26,8 @@ public:
         requires(!std::same_as<Set, AnySet>)
     explicit AnySet(const Set& set)
         : bounds_(set),
-          fresh_([projector = make_projector<Vector>(set, EuclideanSpace{})](
-                     In<Scalar> target, Out<Scalar> nearest, const Deadline& deadline) mutable {
+          fresh_([projector = make_projector<Vector>(set, EuclideanSpace{})](In<Scalar> target, Out<Scalar> nearest,
+                                                                             const Deadline& deadline) mutable {
               hand_deadline_to(projector, deadline);
               projector.project(target, nearest);
           }) {}

@@ -13,7 +13,8 @@ namespace kyfan::detail {
 template <class Set, template <class> class Part>
 inline constexpr bool is_made_with = Part<Set>::value;
 template <class Set, class Scalar, template <class> class Part>
-inline constexpr bool is_made_with<Cut<Set, Scalar>, Part> = is_made_with<Set, Part> || Part<Halfspace<Scalar>>::value;
+inline constexpr bool is_made_with<Cut<Set, Scalar>, Part> =
+    is_made_with<Set, Part> || Part<Halfspace<Scalar>>::value;
 template <class... Sets, template <class> class Part>
 inline constexpr bool is_made_with<Product<std::tuple<Sets...>>, Part> = (is_made_with<Sets, Part> || ...);
 template <class Set, template <class> class Part>
@@ -40,7 +41,8 @@ bool has_contradictory_bounds([[maybe_unused]] const Set& set) {
         return set.template constraints_in<AtLeastDouble<typename Set::Vector::Scalar>>()->contradictory;
     } else if constexpr (requires { set.blocks(); }) {
         bool found = false;
-        for_each_block(set.blocks(), [&](const auto& block) { found = found || has_contradictory_bounds(block.part); });
+        for_each_block(set.blocks(),
+                       [&](const auto& block) { found = found || has_contradictory_bounds(block.part); });
         return found;
     } else if constexpr (requires { set.uncut(); }) {
         return has_contradictory_bounds(set.uncut()) || set.halfspace().bound() == -infinity<double>;
@@ -55,7 +57,8 @@ void write_as_given(const Set& set, Index start, StandardForm<Scalar>& form) {
     if constexpr (IsPolyhedron<Set>::value) {
         set.template constraints_in<AtLeastDouble<typename Set::Vector::Scalar>>()->add_given_rows_to(form, start);
     } else if constexpr (requires { set.blocks(); }) {
-        for_each_block(set.blocks(), [&](const auto& block) { write_as_given(block.part, start + block.start, form); });
+        for_each_block(set.blocks(),
+                       [&](const auto& block) { write_as_given(block.part, start + block.start, form); });
     } else if constexpr (requires { set.uncut(); }) {
         write_as_given(set.uncut(), start, form);
         set.halfspace().add_rows_to(form, start);

@@ -40,7 +40,8 @@ public:
         using Target = typename X::Scalar;
         // A power of two rounds nothing, and keeps ‖a‖² in range.
         const Scalar unit = detail::power_of_two_near(space.max_norm(normal()));
-        return {detail::share<Target>(normal() / unit), static_cast<Target>(bound_ / unit), static_cast<Target>(unit), space};
+        return {detail::share<Target>(normal() / unit), static_cast<Target>(bound_ / unit),
+                static_cast<Target>(unit), space};
     }
 
 private:

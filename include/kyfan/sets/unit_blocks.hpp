@@ -36,7 +36,8 @@ void add_unit_blocks(const Set& set, Index start, std::vector<UnitBlock>& blocks
 }
 template <class Sets>
 void add_unit_blocks(const Product<Sets>& product, Index start, std::vector<UnitBlock>& blocks) {
-    for_each_block(product.blocks(), [&](const auto& block) { add_unit_blocks(block.part, start + block.start, blocks); });
+    for_each_block(product.blocks(),
+                   [&](const auto& block) { add_unit_blocks(block.part, start + block.start, blocks); });
 }
 
 }  // namespace kyfan::detail

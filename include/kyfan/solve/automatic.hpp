@@ -142,7 +142,8 @@ private:
 
     void end_route() {
         has_tried_interior_point_ = has_tried_interior_point_ || itinerary_.route() == SolveRoute::interior_point;
-        is_in_doubt_ = has_tried_interior_point_ && (!SecondOrder<Problem>::affine || itinerary_.route() != SolveRoute::interior_point);
+        is_in_doubt_ = has_tried_interior_point_ &&
+                       (!SecondOrder<Problem>::affine || itinerary_.route() != SolveRoute::interior_point);
         if (second_order_->is_at_rounding()) {
             is_in_doubt_ = true;
             itinerary_.skip_to_last();
@@ -192,7 +193,8 @@ private:
 /// With F = 0 every point of C is a solution, and the one nearest to the start is promised.
 template <class Problem>
 bool is_start_for_core(Problem& problem, typename Problem::Point& point) {
-    return SecondOrder<Problem>::can_linearise(problem) && !has_contradictory_bounds(problem.set()) && problem.defined(point) && !point.field().isZero(0);
+    return SecondOrder<Problem>::can_linearise(problem) && !has_contradictory_bounds(problem.set()) &&
+           problem.defined(point) && !point.field().isZero(0);
 }
 
 }  // namespace detail
@@ -213,8 +215,11 @@ struct Automatic : detail::MethodDefaults {
     template <class Problem>
     static void enter(Problem& problem, const typename Problem::Vector& x0, typename Problem::Point& first) {
         if constexpr (Problem::has_general_rows) {
-            const auto within = [&](const auto& bounds) { return bounds.head(x0.size()).template cast<typename Problem::Scalar>(); };
-            problem.place(x0.cwiseMax(within(problem.form()->lower())).cwiseMin(within(problem.form()->upper())), first);
+            const auto within = [&](const auto& bounds) {
+                return bounds.head(x0.size()).template cast<typename Problem::Scalar>();
+            };
+            problem.place(x0.cwiseMax(within(problem.form()->lower())).cwiseMin(within(problem.form()->upper())),
+                          first);
             if (detail::is_start_for_core(problem, first)) {
                 return;
             }

@@ -59,10 +59,12 @@ public:
         }
     }
 
-    bool residual([[maybe_unused]] In<Work> x, [[maybe_unused]] Work step, [[maybe_unused]] Out<Work> force) override {
+    bool residual([[maybe_unused]] In<Work> x, [[maybe_unused]] Work step,
+                  [[maybe_unused]] Out<Work> force) override {
         if constexpr (!Problem::coordinatewise) {
             assign(kept_->value, force.template cast<Scalar>());
-            if (std::isfinite(kept_->residual.measure(*problem_, narrowed(x), kept_->value, static_cast<Scalar>(step)))) {
+            if (std::isfinite(
+                    kept_->residual.measure(*problem_, narrowed(x), kept_->value, static_cast<Scalar>(step)))) {
                 assign(force, kept_->residual.vector().template cast<Work>());
                 return true;
             }

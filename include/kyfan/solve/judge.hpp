@@ -85,6 +85,10 @@ public:
         if (absolute_) {
             return {false, static_cast<double>(residual), tolerance_};
         }
+        if constexpr (requires { problem.function().default_bound(point.x(), point.field()); }) {
+            return {false, static_cast<double>(residual),
+                    problem.function().default_bound(point.x(), point.field())};
+        }
         first_residual_ = std::isinf(first_residual_) ? residual : first_residual_;
         const bool is_small = residual <= std::sqrt(epsilon<Scalar>) * first_residual_;
         const Scalar fall = residual / measured_residual_;
@@ -120,7 +124,8 @@ public:
             // A fixed point at zero has no size but that of the points before it.
             const Scalar size = problem.space().max_norm(point.x());
             peak_ = std::max(peak_, size);
-            const Work moved = displacement_ / std::max<Work>(size, epsilon<Scalar> / default_tolerance<Scalar> * peak_);
+            const Work moved =
+                displacement_ / std::max<Work>(size, epsilon<Scalar> / default_tolerance<Scalar> * peak_);
             reading = {std::max(reading.value, moved), std::max(reading.outlook, moved),
                        std::max(reading.backward, moved), reading.has_moved};
         }
@@ -151,13 +156,15 @@ public:
     }
 
     /// Those of the user's rows, at the point that was tested last.
-    void multipliers([[maybe_unused]] Problem& problem, [[maybe_unused]] const Point& point, [[maybe_unused]] VectorX<Scalar>& out) {
+    void multipliers([[maybe_unused]] Problem& problem, [[maybe_unused]] const Point& point,
+                     [[maybe_unused]] VectorX<Scalar>& out) {
         if constexpr (Residual<Problem>::has_multipliers) {
             if (absolute_ && !has_multipliers_) {
                 residual_.projector().multipliers(out);
             } else if constexpr (Problem::is_explicit) {
                 const auto& judged = default_test_.judged().z;
-                restore_multipliers(problem, point, has_multipliers_ ? multipliers_ : judged.tail(multipliers_.size()).eval(), out);
+                restore_multipliers(problem, point,
+                                    has_multipliers_ ? multipliers_ : judged.tail(multipliers_.size()).eval(), out);
             } else {
                 examination_.residual.projector().multipliers(out);
                 out /= static_cast<Scalar>(default_test_.judged().first_step());
@@ -196,7 +203,8 @@ private:
     }
 
     /// A bound that x has reached takes what is left of F + Aᵀy.
-    void restore_multipliers(const Problem& problem, const Point& point, const VectorX<Work>& of_rows, VectorX<Scalar>& out) {
+    void restore_multipliers(const Problem& problem, const Point& point, const VectorX<Work>& of_rows,
+                             VectorX<Scalar>& out) {
         const auto& form = *problem.form();
         kkt_.measure(form, point.x(), point.field(), of_rows);
         VectorX<Work> of_bounds = -kkt_.conditions().head(form.variables());
@@ -205,7 +213,9 @@ private:
             const Work room = of_bounds[j] > 0 ? form.upper(j) - x : x - form.lower(j);
             of_bounds[j] = room <= tolerance_ * (absolute_ ? 1 : std::abs(x)) ? of_bounds[j] : 0;
         }
-        problem.set().template constraints_in<AtLeastDouble<Work, typename Problem::Set::Vector::Scalar>>()->restore_multipliers(of_rows, of_bounds, out);
+        problem.set()
+            .template constraints_in<AtLeastDouble<Work, typename Problem::Set::Vector::Scalar>>()
+            ->restore_multipliers(of_rows, of_bounds, out);
     }
 
     Residual<Problem> residual_;

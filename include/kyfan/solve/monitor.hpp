@@ -16,7 +16,10 @@ class Monitor {
 
 public:
     explicit Monitor(const Problem& problem)
-        : judge_(problem), best_(problem.point()), best_multipliers_(problem.form()->rows()), window_start_(problem.zero()) {
+        : judge_(problem),
+          best_(problem.point()),
+          best_multipliers_(problem.form()->rows()),
+          window_start_(problem.zero()) {
         if constexpr (Problem::Geometry::has_edge) {
             edge_ = window_start_;
             problem.geometry().edge(Out<Scalar>(edge_));
@@ -69,7 +72,8 @@ public:
         const bool window_closes = may_end && iteration >= window_end_;
         const bool idle =
             window_closes && !(std::min(best_residual_, residual_) < Scalar(0.999) * window_residual_);
-        const ConvergenceTest previous = std::exchange(test_, judge_.test(problem, point, residual_, last || idle || promising, {promising, idle}));
+        const ConvergenceTest previous = std::exchange(
+            test_, judge_.test(problem, point, residual_, last || idle || promising, {promising, idle}));
         const bool inside = judge_.is_inside(problem, point);
         if ((inside == best_is_inside_ ? residual_ < best_residual_ : inside) || passes(test_) || anchored) {
             keep(point, displacement, inside);
@@ -129,7 +133,7 @@ public:
 
 private:
     /// After this many windows with no gain, more iterations are unlikely to help.
-    static constexpr int hopeless_windows = 4;
+    static constexpr int hopeless_windows = 2;
 
     void keep(const Point& point, Scalar displacement, bool inside) {
         best_ = point;
@@ -172,8 +176,10 @@ private:
             take_answer(problem);
             result.status = Status::converged;
             result.message = {};
-        } else if (!Distributed<typename Problem::Space> && !(is_limit && Vector::SizeAtCompileTime != Eigen::Dynamic)) {
-            name_worst_entries(*problem.form(), result);  // with fixed sizes and a fixed budget, nothing may allocate
+        } else if (!Distributed<typename Problem::Space> &&
+                   !(is_limit && Vector::SizeAtCompileTime != Eigen::Dynamic)) {
+            name_worst_entries(*problem.form(),
+                               result);  // with fixed sizes and a fixed budget, nothing may allocate
         }
     }
 

@@ -79,7 +79,8 @@ private:
     Result<Vector> solve_stage(double scale, double weight, const Vector& start, std::optional<double> tolerance,
                                std::int64_t most_iterations = std::numeric_limits<std::int64_t>::max()) {
         const Options limits = problem_.deadline().bound(
-            {.tolerance = tolerance, .max_iterations = std::min(most_iterations, options_.max_iterations - iterations_)});
+            {.tolerance = tolerance,
+             .max_iterations = std::min(most_iterations, options_.max_iterations - iterations_)});
         Result<Vector> result = PlainSolver()(regularise(problem_, scale, weight, anchor_), problem_.set(), start,
                                               limits, problem_.space());
         problem_.count_work(result.evaluations, result.projections);

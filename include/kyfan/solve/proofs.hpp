@@ -81,7 +81,8 @@ template <bool SeeksDirection, class Problem>
 Proof<typename Problem::Scalar> seek_proof([[maybe_unused]] Problem& problem) {
     Proof<typename Problem::Scalar> proof;
     if constexpr (!Distributed<typename Problem::Space>) {
-        if constexpr (MayBeEmpty<typename Problem::Set> && (!Problem::Space::weighted || IsPolyhedron<typename Problem::Set>::value)) {
+        if constexpr (MayBeEmpty<typename Problem::Set> &&
+                      (!Problem::Space::weighted || IsPolyhedron<typename Problem::Set>::value)) {
             proof = prove_empty<typename Problem::Scalar>(problem.set(), problem.deadline());
         }
         if constexpr (SeeksDirection && Problem::is_explicit && HasConstantJacobian<typename Problem::Function>) {

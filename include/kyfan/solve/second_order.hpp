@@ -30,7 +30,11 @@ public:
     }
 
     SecondOrder(const Problem& problem, const Point& first)
-        : form_(problem.form()), system_(make_system(problem)), point_(first), spare_(first), multipliers_(form_->rows()) {}
+        : form_(problem.form()),
+          system_(make_system(problem)),
+          point_(first),
+          spare_(first),
+          multipliers_(form_->rows()) {}
 
     void reserve() {
         if constexpr (std::same_as<System, DenseSystem<Work>>) {
@@ -177,11 +181,12 @@ private:
         }
     }
 
-    /// Moves to the core's best point. Under general rows, one that may pass is left for the test to judge as it is,
-    /// and any other is shown only if it lies in C.
+    /// Moves to the core's best point. Under general rows, one that may pass is left for the test to judge as it
+    /// is, and any other is shown only if it lies in C.
     bool show(Problem& problem, const Conditions<Work>& c) {
         const Iterate<Work>& best = core_.best();
-        if (!Problem::has_general_rows ? !move_into_set(problem, c, best) : !(core_.may_pass() || core_.meets_rows(c, best))) {
+        if (!Problem::has_general_rows ? !move_into_set(problem, c, best)
+                                       : !(core_.may_pass() || core_.meets_rows(c, best))) {
             return false;
         }
         if constexpr (Problem::has_general_rows) {
@@ -198,7 +203,8 @@ private:
             place(iterate);
             return true;
         }
-        if (!problem.mirror(iterate.z.head(form_->variables()).template cast<Scalar>(), spare_) || !problem.defined(spare_)) {
+        if (!problem.mirror(iterate.z.head(form_->variables()).template cast<Scalar>(), spare_) ||
+            !problem.defined(spare_)) {
             return false;
         }
         std::swap(point_, spare_);
@@ -206,7 +212,8 @@ private:
     }
 
     void place(const Iterate<Work>& iterate) {
-        point_.place(iterate.z.head(form_->variables()).template cast<Scalar>(), iterate.field.template cast<Scalar>());
+        point_.place(iterate.z.head(form_->variables()).template cast<Scalar>(),
+                     iterate.field.template cast<Scalar>());
     }
 
     std::shared_ptr<const StandardForm<Work>> form_;
@@ -215,7 +222,7 @@ private:
     NewtonCore<Work> core_;
     Point point_, spare_;
     VectorX<Work> multipliers_;  // of the rows, at `point_`
-    bool has_matrix_ = false;  // the system holds that of an affine F
+    bool has_matrix_ = false;    // the system holds that of an affine F
     bool has_multipliers_ = false;
     bool warm_ = false;
     bool is_new_ = false;

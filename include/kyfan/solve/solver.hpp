@@ -219,7 +219,8 @@ private:
         const bool measured = problem_.space().anywhere(detail::reads_residual(observer));
         detail::Maybe<present || detail::Distributed<Space>, Vector> previous(iterate());
         for (std::int64_t taken = 0;; ++taken) {
-            std::optional<Status> interruption = taken >= options_.max_iterations ? Status::iteration_limit : deadline.passed(problem_.space());
+            std::optional<Status> interruption =
+                taken >= options_.max_iterations ? Status::iteration_limit : deadline.passed(problem_.space());
             if constexpr (present || detail::Distributed<Space>) {
                 if (watched && asks_to_stop(observer, progress(deadline, previous, measured, taken > 0))) {
                     interruption = Status::stopped;
@@ -252,8 +253,8 @@ private:
             promising = state().is_promising();
         }
         return monitor_.check(problem_, point,
-                              {iterations_, Algorithm::longest_check_gap, method_.displacement(problem_, state()), last,
-                               Algorithm::anchored, may_end(), promising});
+                              {iterations_, Algorithm::longest_check_gap, method_.displacement(problem_, state()),
+                               last, Algorithm::anchored, may_end(), promising});
     }
 
     std::optional<Status> check_candidate(const detail::Deadline& deadline, bool last) {
@@ -261,7 +262,8 @@ private:
         suggest_multipliers();
         std::optional<Status> ending = check(point, last);
         if constexpr (may_start_outside) {
-            // A start on some rows may be the answer, with multipliers that are not known. That is worth a brief look.
+            // A start on some rows may be the answer, with multipliers that are not known. That is worth a brief
+            // look.
             if (!ending && iterations_ == 0 && monitor_.judge().is_on_rows(problem_, point)) {
                 monitor_.judge().set_deadline(last ? deadline : detail::Deadline::at_once());
                 ending = check_by_projection(point, last);
@@ -303,7 +305,9 @@ private:
     void look_into_failure(Status& status) {
         const auto is_unexplained = [&] {
             const Status ending = breakdown_ ? breakdown_->status() : status;
-            return ending == Status::infeasible || (is_routed && (ending == Status::diverged || ending == Status::stalled || ending == Status::precision_limit));
+            return ending == Status::infeasible ||
+                   (is_routed &&
+                    (ending == Status::diverged || ending == Status::stalled || ending == Status::precision_limit));
         };
         if (is_unexplained()) {
             seek_proof();
@@ -311,7 +315,8 @@ private:
         if constexpr (may_start_outside) {
             if (monitor_.has_only_strays() && !(proof_ && proof_->status == Status::infeasible)) {
                 attempt([&] {
-                    if (problem_.mirror(x0_, first_) && problem_.defined(first_) && check_by_projection(first_, true) == Status::converged) {
+                    if (problem_.mirror(x0_, first_) && problem_.defined(first_) &&
+                        check_by_projection(first_, true) == Status::converged) {
                         status = Status::converged;
                     }
                 });

@@ -19,11 +19,11 @@ class BackwardError {
 
 public:
     Vector z;
-    Vector field;   ///< F(x).
-    Vector sizes;   ///< |x|, or more where that is too small to go by.
-    Vector g;       ///< These three are results.
-    Vector terms;   ///< 0 for a condition that a bound holds, or that is slack.
-    Vector errors;  ///< Of each condition.
+    Vector field;         ///< F(x).
+    Vector sizes;         ///< |x|, or more where that is too small to go by.
+    Vector g;             ///< These three are results.
+    Vector terms;         ///< 0 for a condition that a bound holds, or that is slack.
+    Vector errors;        ///< Of each condition.
     Vector probe, value;  ///< Workspace, and the argument and result of `respond`.
 
     BackwardError(const StandardForm<Scalar>& form, bool is_explicit)
@@ -154,7 +154,8 @@ private:
         const Scalar below = form.upper(j) - z[j];
         const Scalar distance = share_of(g[j] == 0 ? std::min(above, below) : (g[j] > 0 ? above : below), sizes[j]);
         const Scalar imbalance = share_of(g[j], terms[j]);
-        errors[j] = std::max(std::min(distance, imbalance), share_of(std::min({above, below, Scalar(0)}), sizes[j]));
+        errors[j] =
+            std::max(std::min(distance, imbalance), share_of(std::min({above, below, Scalar(0)}), sizes[j]));
         terms[j] = distance <= imbalance ? 0 : terms[j];
     }
 

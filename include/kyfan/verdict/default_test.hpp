@@ -154,13 +154,16 @@ Scalar DefaultTest<Scalar>::value_for(Problem& problem, Scalar backward, bool is
     Scalar slope = 1;
     if (backward <= (is_idle ? idle_rounding : rounding) * facts.noise) {
         const Scalar growth = std::sqrt(problem.sum_across(static_cast<Scalar>(at_.z.size())));
-        allowed = std::max(allowed, std::min(allowance_at_rounding * facts.tolerance * growth, worst_forward_error));
+        allowed =
+            std::max(allowed, std::min(allowance_at_rounding * facts.tolerance * growth, worst_forward_error));
     } else {
         slope = Flatness<Scalar>::along_residual(problem, at_);
     }
     if (error <= allowed * slope) {
         const Scalar along_point = flatness_.along_point(problem, at_, enough);
-        slope = error <= allowed * along_point || !flatness_.is_homogeneous(problem, at_) ? std::min(slope, along_point) : slope;
+        slope = error <= allowed * along_point || !flatness_.is_homogeneous(problem, at_)
+                    ? std::min(slope, along_point)
+                    : slope;
     }
     return error <= allowed * slope ? backward : std::min(Scalar(1), facts.tolerance * error / (allowed * slope));
 }
@@ -171,7 +174,8 @@ bool DefaultTest<Scalar>::hides_underflow(Problem& problem) {
     const auto& form = problem.facts.form;
     const Index n = form.variables();
     const auto is_blank = [&](Index j) {
-        return at_.terms[j] == 0 && at_.field[j] == 0 && at_.z[j] != 0 && at_.z[j] != form.lower(j) && at_.z[j] != form.upper(j);
+        return at_.terms[j] == 0 && at_.field[j] == 0 && at_.z[j] != 0 && at_.z[j] != form.lower(j) &&
+               at_.z[j] != form.upper(j);
     };
     const auto holds_anywhere = [&](const auto& holds) {
         bool found = false;
@@ -235,7 +239,8 @@ bool DefaultTest<Scalar>::zero_variables(Problem& problem, Vanishing which, bool
         const bool is_small = std::abs(at_.z[j]) <= forward_allowance * tolerance * scale;
         // A condition with nothing but noise in it fails by a wide margin.
         const bool is_noise = at_.value[j] > std::sqrt(tolerance) && (is_small || is_promising);
-        return at_.z[j] != 0 && form.lower(j) <= 0 && form.upper(j) >= 0 && (which == Vanishing::failing ? is_noise : is_small);
+        return at_.z[j] != 0 && form.lower(j) <= 0 && form.upper(j) >= 0 &&
+               (which == Vanishing::failing ? is_noise : is_small);
     };
     bool found = false;
     for (Index j = 0; j < n; ++j) {
@@ -274,7 +279,8 @@ bool DefaultTest<Scalar>::zero_multipliers(const Problem& problem) {
 template <class Scalar>
 Scalar DefaultTest<Scalar>::violation(const Problem& problem) {
     const Index rows = multipliers_.size();
-    return problem.facts.form.violation(at_.z.head(problem.variables()), at_.value.tail(rows), at_.probe.tail(rows));
+    return problem.facts.form.violation(at_.z.head(problem.variables()), at_.value.tail(rows),
+                                        at_.probe.tail(rows));
 }
 
 #ifdef KYFAN_COMPILED

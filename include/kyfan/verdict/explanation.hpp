@@ -8,8 +8,8 @@
 
 namespace kyfan::detail {
 
-/// A view of the text that lasts as long as the program, since `Result::message` may outlive its result. Equal texts
-/// share one copy, so messages name entries but quote no values.
+/// A view of the text that lasts as long as the program, since `Result::message` may outlive its result. Equal
+/// texts share one copy, so messages name entries but quote no values.
 inline std::string_view lasting(std::string text) {
     static std::mutex lock;
     static auto* const texts = new std::set<std::string>;  // never destroyed, so a static result may refer to it
@@ -52,19 +52,23 @@ std::string_view explain_emptiness(const Vector& certificate) {
 
 template <class Vector>
 std::string_view explain_direction(const Vector& certificate) {
-    return lasting(join("There is no solution: C goes on for ever along the certificate, and F pushes that way at "
-                        "every point. It rests most on ", listed("variable", heaviest(certificate)),
-                        " (counted from 0): add a bound there, or check the sign of F."));
+    return lasting(
+        join("There is no solution: C goes on for ever along the certificate, and F pushes that way at "
+             "every point. It rests most on ",
+             listed("variable", heaviest(certificate)),
+             " (counted from 0): add a bound there, or check the sign of F."));
 }
 
 /// The advice, followed by the places of the worst residuals.
-inline std::string_view with_worst(std::string_view advice, const std::vector<Index>& variables, const std::vector<Index>& rows) {
+inline std::string_view with_worst(std::string_view advice, const std::vector<Index>& variables,
+                                   const std::vector<Index>& rows) {
     if (variables.empty() && rows.empty()) {
         return advice;
     }
-    return lasting(join(advice, " The residual is worst at ", variables.empty() ? "" : listed("variable", variables),
-                        variables.empty() || rows.empty() ? "" : ", and at ", rows.empty() ? "" : listed("row", rows),
-                        " (counted from 0)."));
+    return lasting(join(advice, " The residual is worst at ",
+                        variables.empty() ? "" : listed("variable", variables),
+                        variables.empty() || rows.empty() ? "" : ", and at ",
+                        rows.empty() ? "" : listed("row", rows), " (counted from 0)."));
 }
 
 }  // namespace kyfan::detail

@@ -32,7 +32,8 @@ bool is_farkas_certificate(const StandardForm<Scalar>& form, const VectorX<Scala
 /// solution, and for a monotone M the converse holds too. Its last rows are those of the variables, in order. Minus
 /// their weights in a certificate is a direction d along which C goes on for ever, with F(x)ᵀd < 0 on all of C.
 template <class Scalar, class Matrix>
-StandardForm<Scalar> feasible_pairs(const StandardForm<Scalar>& form, const Matrix& matrix, const VectorX<Scalar>& offset) {
+StandardForm<Scalar> feasible_pairs(const StandardForm<Scalar>& form, const Matrix& matrix,
+                                    const VectorX<Scalar>& offset) {
     const Index n = form.variables();
     const auto unless_free = [](Scalar bound, Scalar value) { return std::isinf(bound) ? 0 : value; };
     StandardForm<Scalar> pairs(form.size());

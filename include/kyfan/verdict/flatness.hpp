@@ -48,7 +48,8 @@ public:
     /// well-posed part of the problem can hide a part that has run away. Shrinking them shows their data.
     Scalar along_point(Problem& problem, BackwardError<Scalar>& at, Scalar enough) {
         for (Index k = 0; k < at.z.size(); ++k) {
-            is_sound_[k] = k >= problem.variables() && at.terms[k] > 0 && std::abs(at.bound(k)) >= enough * at.terms[k];
+            is_sound_[k] =
+                k >= problem.variables() && at.terms[k] > 0 && std::abs(at.bound(k)) >= enough * at.terms[k];
         }
         Scalar loose = mark_loose(problem, at);
         Scalar slope = 1;
@@ -63,7 +64,8 @@ public:
                 data += std::abs(at.z[k]) * response;
                 terms += is_loose_[k] ? std::abs(at.z[k]) * at.terms[k] : 0;
                 // A variable need not appear in its own condition, so a row may respond to one that has run away.
-                is_sound_[k] = is_sound_[k] || (k < problem.variables() && response > 0 && response >= enough * at.terms[k]);
+                is_sound_[k] =
+                    is_sound_[k] || (k < problem.variables() && response > 0 && response >= enough * at.terms[k]);
             }
             data = problem.sum_across(data);
             terms = problem.sum_across(terms);
@@ -110,8 +112,9 @@ private:
         const StandardForm<Scalar>& form = problem.facts.form;
         const Index n = form.variables();
         for (Index k = 0; k < at.z.size(); ++k) {
-            is_loose_[k] = k < n && at.terms[k] > 0 && !is_sound_[k] &&
-                           std::abs(at.z[k]) > reach_of_bound * std::max({form.lower(k), -form.upper(k), Scalar(0)});
+            is_loose_[k] =
+                k < n && at.terms[k] > 0 && !is_sound_[k] &&
+                std::abs(at.z[k]) > reach_of_bound * std::max({form.lower(k), -form.upper(k), Scalar(0)});
         }
         for (const auto& entry : form.entries()) {
             if (at.terms[entry.col()] > 0 && at.z[n + entry.row()] != 0) {

@@ -25,7 +25,8 @@ public:
         lost.setZero();
         for (const auto& entry : form.entries()) {
             add_compensated(entry.value(), y[entry.row()], g_[entry.col()], lost[entry.col()]);
-            add_compensated(entry.value(), static_cast<Scalar>(x[entry.col()]), g_[n + entry.row()], lost[n + entry.row()]);
+            add_compensated(entry.value(), static_cast<Scalar>(x[entry.col()]), g_[n + entry.row()],
+                            lost[n + entry.row()]);
         }
         for (Index j = 0; j < n; ++j) {
             g_[j] += lost[j];

@@ -49,7 +49,8 @@ private:
 };
 
 template <class Scalar>
-LeastViolation<Scalar>::LeastViolation(const StandardForm<Scalar>& form, Scalar data_precision, const Deadline& deadline)
+LeastViolation<Scalar>::LeastViolation(const StandardForm<Scalar>& form, Scalar data_precision,
+                                       const Deadline& deadline)
     : form_(&form), scaled_(form.variables()), data_precision_(data_precision), deadline_(deadline) {
     const Index n = form.variables();
     choose_units();
@@ -76,7 +77,8 @@ void LeastViolation<Scalar>::choose_units() {
         counts.setZero();
         for (const auto& entry : form_->entries()) {
             const Index row = n + entry.row();
-            const Scalar excess = static_cast<Scalar>(std::ilogb(entry.value())) + logarithms[entry.col()] - logarithms[row];
+            const Scalar excess =
+                static_cast<Scalar>(std::ilogb(entry.value())) + logarithms[entry.col()] - logarithms[row];
             const Index k = pass % 2 == 0 ? row : entry.col();
             sums[k] += k == row ? excess : -excess;
             ++counts[k];
@@ -113,9 +115,11 @@ bool LeastViolation<Scalar>::settles(const Vector& z, Emptiness<Scalar>& verdict
     Vector terms(rows);
     verdict.is_refuted = scaled_.violation(z.head(scaled_.variables()), y, terms) <= met;
     // Weights that should be zero are noise, of a size that is not known.
-    for (Scalar noise = std::sqrt(std::sqrt(epsilon<Scalar>)); !verdict.is_refuted && noise >= epsilon<Scalar> * epsilon<Scalar>; noise *= noise) {
+    for (Scalar noise = std::sqrt(std::sqrt(epsilon<Scalar>));
+         !verdict.is_refuted && noise >= epsilon<Scalar> * epsilon<Scalar>; noise *= noise) {
         y = z.tail(rows);
-        y = (y.array().abs() > noise * y.template lpNorm<Eigen::Infinity>()).select(y.cwiseQuotient(units_.tail(rows)), Scalar(0));
+        y = (y.array().abs() > noise * y.template lpNorm<Eigen::Infinity>())
+                .select(y.cwiseQuotient(units_.tail(rows)), Scalar(0));
         if (is_farkas_certificate(*form_, y, data_precision_)) {
             verdict.certificate = y / y.template lpNorm<Eigen::Infinity>();
             return true;
