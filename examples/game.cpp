@@ -13,7 +13,7 @@ int main(int argc, char** argv) {
     program.output("--out", out, "Where to write x above y, the best pair seen if the solve fails");
     program.choice("--geometry", geometry, {"auto", "euclidean", "entropy"},
                    "Takes only first-order steps, in this geometry");
-    program.solver_options("--tolerance", "A bound on the duality gap; without one, 1e-10 of the range of A");
+    program.solver_options("--tolerance", "A bound on the duality gap; without one, 1e-10 of the payoffs in play");
 
     const auto play = [&](const auto& payoffs) {
         if (payoffs.size() == 0 || !std::isfinite((0 * payoffs).sum())) {
