@@ -14,6 +14,7 @@ struct Structure {
     bool affine;
     bool differenced;  ///< The Jacobian costs an evaluation of F for each variable.
     bool has_rows;     ///< C is more than a box.
+    bool hard_to_project;  ///< C has general rows.
     bool warm;         ///< The start is the answer to a nearby problem, with its multipliers.
     bool fixed_size;   ///< The size of x is known at compile time, which makes a first-order step all but free.
     bool distributed;
@@ -46,7 +47,7 @@ inline constexpr std::array<RouteChoice, 10> routes{{
      [](const Structure& s) { return !s.affine && !s.differenced && !s.has_rows && s.is_large(); }},
     // An easy problem may be solved in less time than one Newton step takes.
     {SolveRoute::first_order_trial, 1,
-     [](const Structure& s) { return (s.is_dear() || (s.fixed_size && s.differenced)) && s.can_factor(); }},
+     [](const Structure& s) { return (s.is_dear() || (s.fixed_size && s.differenced)) && !s.hard_to_project && s.can_factor(); }},
     // Often a guess or two will do. With rows, that takes good multipliers to start from.
     {SolveRoute::active_set, 1,
      [](const Structure& s) { return s.affine && (s.warm || !s.has_rows) && !s.is_dear(); }},

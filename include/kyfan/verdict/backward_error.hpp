@@ -62,7 +62,7 @@ public:
 
     /// ω with the slopes of the last measurement.
     Scalar judge(Problem& problem) {
-        problem.facts.is_explicit ? judge_by_form(problem.facts.form) : judge_by_projection(problem);
+        problem.facts.is_explicit ? judge_by_form(problem.facts.form, problem.facts.tolerance) : judge_by_projection(problem);
         Scalar worst = 0;
         for (const Scalar error : errors) {
             worst = std::isnan(error) ? infinity<Scalar> : std::max(worst, error);
@@ -128,7 +128,7 @@ private:
         }
     }
 
-    void judge_by_form(const StandardForm<Scalar>& form) {
+    void judge_by_form(const StandardForm<Scalar>& form, Scalar tolerance) {
         const Index n = form.variables();
         for (Index k = 0; k < z.size(); ++k) {
             const bool presses_on_nothing = k >= n && std::isinf(z[k] > 0 ? form.upper(k) : form.lower(k));
@@ -144,11 +144,11 @@ private:
             weight = std::max(weight, share_of(entry.value() * z[n + entry.row()], terms[entry.col()]));
         }
         for (Index k = 0; k < z.size(); ++k) {
-            k < n ? judge_variable(form, k) : judge_row(form, k);
+            k < n ? judge_variable(form, k, tolerance) : judge_row(form, k);
         }
     }
 
-    void judge_variable(const StandardForm<Scalar>& form, Index j) {
+    void judge_variable(const StandardForm<Scalar>& form, Index j, Scalar tolerance) {
         g[j] += field[j];
         const Scalar above = z[j] - form.lower(j);
         const Scalar below = form.upper(j) - z[j];
@@ -156,7 +156,7 @@ private:
         const Scalar imbalance = share_of(g[j], terms[j]);
         errors[j] =
             std::max(std::min(distance, imbalance), share_of(std::min({above, below, Scalar(0)}), sizes[j]));
-        terms[j] = distance <= imbalance ? 0 : terms[j];
+        terms[j] = distance <= std::min(imbalance, tolerance) ? 0 : terms[j];
     }
 
     void judge_row(const StandardForm<Scalar>& form, Index k) {

@@ -2,6 +2,7 @@
 
 #include <cfenv>
 #include <kyfan/verdict/flatness.hpp>
+#include <kyfan/verdict/noise.hpp>
 
 namespace kyfan::detail {
 
@@ -33,7 +34,7 @@ public:
 
     DefaultTest(const StandardForm<Scalar>& form, bool is_explicit)
         : at_(form, is_explicit),
-          flatness_(form.size()),
+          flatness_(form.size()), groups_(form.size()),
           peaks_(Vector::Zero(form.variables())),
           multipliers_(form.rows()) {}
 
@@ -59,7 +60,7 @@ private:
     static constexpr Scalar rounding = 16;
     static constexpr Scalar idle_rounding = 1024;
     /// Setting noise to zero may leave other conditions with nothing but noise in them.
-    static constexpr int most_rounds = 4;
+    static constexpr int most_rounds = 6;
 
     void load(Problem& problem);
     void take_sizes(const Problem& problem, Scalar share_of_peak);
@@ -72,6 +73,7 @@ private:
 
     BackwardError<Scalar> at_;
     Flatness<Scalar> flatness_;
+    NoiseGroups<Scalar> groups_;
     Vector peaks_;  // the largest that each variable has been
     Vector multipliers_;
     bool has_given_multipliers_ = false;
@@ -208,13 +210,15 @@ Scalar DefaultTest<Scalar>::try_zeros(Problem& problem, Vanishing which, bool is
     const Scalar tolerance = problem.facts.tolerance;
     Scalar backward = infinity<Scalar>;
     for (int round = 0; round < most_rounds && backward > tolerance; ++round) {
-        if (zero_variables(problem, round == 0 ? which : Vanishing::failing, is_promising)) {
+        const Vanishing now = round == 0 ? which : Vanishing::failing;
+        if (now != Vanishing::failing || !zero_multipliers(problem)) {
+            if (!zero_variables(problem, now, is_promising)) {
+                break;
+            }
             if (!problem.evaluate(at_.z.head(problem.variables()), at_.field)) {
                 return std::numeric_limits<Scalar>::max();
             }
             take_sizes(problem, 0);
-        } else if ((round == 0 && which != Vanishing::failing) || !zero_multipliers(problem)) {
-            break;
         }
         // The slopes of the point before are the larger, so they can refuse this one at no cost.
         backward = at_.judge(problem);
@@ -230,17 +234,14 @@ bool DefaultTest<Scalar>::zero_variables(Problem& problem, Vanishing which, bool
     const Index n = form.variables();
     const Scalar tolerance = problem.facts.tolerance;
     const Scalar largest = problem.max_across(n > 0 ? peaks_.maxCoeff() : 0);
-    at_.value = at_.errors;
-    for (const auto& entry : form.entries()) {
-        at_.value[entry.col()] = std::max(at_.value[entry.col()], at_.errors[n + entry.row()]);
+    if (which == Vanishing::failing) {
+        groups_.find(NoiseGroups<Scalar>::Kind::variables, problem, at_);
     }
     const auto vanishes = [&](Index j) {
         const Scalar scale = which == Vanishing::beside_own_peak ? peaks_[j] : largest;
         const bool is_small = std::abs(at_.z[j]) <= forward_allowance * tolerance * scale;
-        // A condition with nothing but noise in it fails by a wide margin.
-        const bool is_noise = at_.value[j] > std::sqrt(tolerance) && (is_small || is_promising);
-        return at_.z[j] != 0 && form.lower(j) <= 0 && form.upper(j) >= 0 &&
-               (which == Vanishing::failing ? is_noise : is_small);
+        return form.lower(j) <= 0 && form.upper(j) >= 0 &&
+               (which == Vanishing::failing ? groups_.is_noise(j) && (is_small || is_promising) : is_small);
     };
     bool found = false;
     for (Index j = 0; j < n; ++j) {
@@ -264,14 +265,15 @@ bool DefaultTest<Scalar>::zero_variables(Problem& problem, Vanishing which, bool
     return true;
 }
 
-/// The same for the multipliers in conditions that fail.
 template <class Scalar>
 bool DefaultTest<Scalar>::zero_multipliers(const Problem& problem) {
+    if (multipliers_.size() == 0) {
+        return false;
+    }
+    groups_.find(NoiseGroups<Scalar>::Kind::multipliers, problem, at_);
     bool found = false;
-    for (const auto& entry : problem.facts.form.entries()) {
-        if (at_.errors[entry.col()] > std::sqrt(problem.facts.tolerance)) {
-            found = std::exchange(at_.z[problem.variables() + entry.row()], 0) != 0 || found;
-        }
+    for (Index k = problem.variables(); k < at_.z.size(); ++k) {
+        found = (groups_.is_noise(k) && std::exchange(at_.z[k], 0) != 0) || found;
     }
     return found;
 }
