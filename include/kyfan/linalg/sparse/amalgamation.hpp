@@ -28,10 +28,17 @@ public:
 
     [[nodiscard]] Supernodes supernodes() {
         const int n = parent_.count();
+        // A front may have joined an earlier sibling, so only its last step is sure to follow those of its children.
+        Table<int> last(n);
+        for (int node = 0; node < n; ++node) {
+            last[leader(node)] = node;
+        }
         Table<int> label(n);
         int count = 0;
         for (int node = 0; node < n; ++node) {
-            label[node] = host_[node] == none ? count++ : none;
+            if (last[leader(node)] == node) {
+                label[leader(node)] = count++;
+            }
         }
         Table<int> tree(count);
         for (int node = 0; node < n; ++node) {
