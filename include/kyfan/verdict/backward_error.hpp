@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <kyfan/linalg/probe.hpp>
 #include <kyfan/verdict/examined.hpp>
+#include <kyfan/verdict/row_noise.hpp>
 
 namespace kyfan::detail {
 
@@ -25,6 +26,7 @@ public:
     Vector terms;         ///< 0 for a condition that a bound holds, or that is slack.
     Vector errors;        ///< Of each condition.
     Vector probe, value;  ///< Workspace, and the argument and result of `respond`.
+    bool excuses_rows = false;  ///< See `excuse_rows`. It is for a point that its method can improve no further.
 
     BackwardError(const StandardForm<Scalar>& form, bool is_explicit)
         : z(Vector::Zero(form.size())),
@@ -63,11 +65,8 @@ public:
     /// ω with the slopes of the last measurement.
     Scalar judge(Problem& problem) {
         problem.facts.is_explicit ? judge_by_form(problem.facts.form, problem.facts.tolerance) : judge_by_projection(problem);
-        Scalar worst = 0;
-        for (const Scalar error : errors) {
-            worst = std::isnan(error) ? infinity<Scalar> : std::max(worst, error);
-        }
-        return problem.max_across(worst);
+        const Scalar worst = worst_error(problem);
+        return excuses_rows && bounds_.size() > 0 && worst > problem.facts.tolerance ? excuse_rows(problem) : worst;
     }
 
     /// Leaves in `value` the conditions at `probe`, with the same bounds active. False if F is not finite there.
@@ -104,6 +103,26 @@ private:
     static constexpr Scalar near_miss = 64;
     /// The error of a projection, in units of the rounding of its result.
     static constexpr Scalar projection_noise = 16;
+
+    [[nodiscard]] Scalar worst_error(const Problem& problem) const {
+        Scalar worst = 0;
+        for (const Scalar error : errors) {
+            worst = std::isnan(error) ? infinity<Scalar> : std::max(worst, error);
+        }
+        return problem.max_across(worst);
+    }
+
+    /// Excuses the rows that fail by no more than the noise in their data, and returns the new ω.
+    Scalar excuse_rows(const Problem& problem) {
+        const Index n = field.size();
+        find_row_noise(problem.facts.form, terms.tail(bounds_.size()), sizes.template lpNorm<Eigen::Infinity>(), problem.facts.precision, probe, value);
+        for (Index k = n; k < z.size(); ++k) {
+            if (terms[k] > 0 && errors[k] > problem.facts.tolerance && std::abs(g[k]) <= value[k]) {
+                terms[k] = errors[k] = 0;
+            }
+        }
+        return worst_error(problem);
+    }
 
     /// Raises `slopes_` to the change in F that a random move by the size of x would bring.
     void raise_slopes(Problem& problem, int draw) {

@@ -83,6 +83,7 @@ template <class Scalar>
 typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::measure(Problem& problem, In<Scalar> multipliers,
                                                                    const Circumstances& circumstances) {
     const Scalar tolerance = problem.facts.tolerance;
+    at_.excuses_rows = circumstances.is_promising || circumstances.is_idle;
     has_given_multipliers_ = multipliers.size() > 0;
     has_given_multipliers_ ? void(multipliers_ = multipliers) : void(multipliers_.setZero());
     load(problem);

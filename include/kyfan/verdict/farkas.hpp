@@ -7,8 +7,9 @@ namespace kyfan::detail {
 /// Farkas's lemma. Weights y on the rows, positive on an upper bound, prove a form empty if yᵀAx exceeds the
 /// weighted bounds at every x within the bounds on the variables. An entry of Aᵀy counts as zero only if a change
 /// of A at the level of rounding makes it so, and the contradiction must be far beyond the rounding of the data.
+/// Returns that excess, or 0 if y proves nothing.
 template <class Scalar>
-bool is_farkas_certificate(const StandardForm<Scalar>& form, const VectorX<Scalar>& y, Scalar data_precision) {
+Scalar farkas_contradiction(const StandardForm<Scalar>& form, const VectorX<Scalar>& y, Scalar data_precision) {
     const Index n = form.variables();
     VectorX<Scalar> z(form.size());
     z << VectorX<Scalar>::Zero(n), y;
@@ -25,7 +26,7 @@ bool is_farkas_certificate(const StandardForm<Scalar>& form, const VectorX<Scala
         contradiction -= term;
         magnitude += std::abs(term);
     }
-    return contradiction > std::max(Scalar(1e-9), 64 * data_precision) * magnitude;
+    return contradiction > std::max(Scalar(1e-9), 64 * data_precision) * magnitude ? contradiction : 0;
 }
 
 /// The pairs (x, y) with x in C, and Mx + q + Aᵀy and y of signs that some bound allows. Without one there is no

@@ -3,6 +3,7 @@
 #include <kyfan/core/deadline.hpp>
 #include <kyfan/newton/core.hpp>
 #include <kyfan/verdict/farkas.hpp>
+#include <kyfan/verdict/row_noise.hpp>
 
 namespace kyfan::detail {
 
@@ -38,7 +39,6 @@ private:
     bool linearise(In<Scalar> /*x*/, In<Scalar> /*value*/, In<Scalar> /*units*/) override { return true; }
     void check_deadline() const override { deadline_.check(EuclideanSpace{}); }
 
-    void choose_units();
     bool settles(const Vector& z, Emptiness<Scalar>& verdict) const;
 
     const StandardForm<Scalar>* form_;
@@ -53,7 +53,12 @@ LeastViolation<Scalar>::LeastViolation(const StandardForm<Scalar>& form, Scalar 
                                        const Deadline& deadline)
     : form_(&form), scaled_(form.variables()), data_precision_(data_precision), deadline_(deadline) {
     const Index n = form.variables();
-    choose_units();
+    // The violations must weigh alike whatever the user's units. The largest at the origin is made 1.
+    std::array<Vector, 2> workspace;
+    find_geometric_units(form, scaling_passes, units_, workspace[0], workspace[1]);
+    if (form.size() > 0) {
+        units_ *= power_of_two_near(form.lower().cwiseMax(-form.upper()).cwiseQuotient(units_).maxCoeff());
+    }
     for (Index k = 0; k < form.size(); ++k) {
         k < n ? scaled_.set_bounds(k, form.lower(k) / units_[k], form.upper(k) / units_[k])
               : void(scaled_.add_row(form.lower(k) / units_[k], form.upper(k) / units_[k]));
@@ -62,32 +67,6 @@ LeastViolation<Scalar>::LeastViolation(const StandardForm<Scalar>& form, Scalar 
         scaled_.add_entry(entry.row(), entry.col(), entry.value() * units_[entry.col()] / units_[n + entry.row()]);
     }
     scaled_.soften(1);
-}
-
-/// Powers of two that bring the geometric mean of each row and column to 1 (Curtis and Reid, 1972), so that the
-/// violations weigh alike whatever the user's units.
-template <class Scalar>
-void LeastViolation<Scalar>::choose_units() {
-    const Index n = form_->variables();
-    Vector logarithms = Vector::Zero(form_->size());
-    Vector sums = logarithms;
-    Vector counts = logarithms;
-    for (int pass = 0; pass < 2 * scaling_passes; ++pass) {
-        sums.setZero();
-        counts.setZero();
-        for (const auto& entry : form_->entries()) {
-            const Index row = n + entry.row();
-            const Scalar excess =
-                static_cast<Scalar>(std::ilogb(entry.value())) + logarithms[entry.col()] - logarithms[row];
-            const Index k = pass % 2 == 0 ? row : entry.col();
-            sums[k] += k == row ? excess : -excess;
-            ++counts[k];
-        }
-        logarithms += sums.cwiseQuotient(counts.cwiseMax(1));
-    }
-    // One factor is still free. It brings the largest violation at the origin to 1.
-    units_ = logarithms.unaryExpr([](Scalar exponent) { return std::exp2(std::round(exponent)); });
-    units_ *= power_of_two_near(form_->lower().cwiseMax(-form_->upper()).cwiseQuotient(units_).maxCoeff());
 }
 
 template <class Scalar>
@@ -114,13 +93,17 @@ bool LeastViolation<Scalar>::settles(const Vector& z, Emptiness<Scalar>& verdict
     Vector y(rows);
     Vector terms(rows);
     verdict.is_refuted = scaled_.violation(z.head(scaled_.variables()), y, terms) <= met;
+    Vector moves;
+    Vector row_noise;
+    find_row_noise(scaled_, terms, z.head(scaled_.variables()).template lpNorm<Eigen::Infinity>(), data_precision_, moves, row_noise);
     // Weights that should be zero are noise, of a size that is not known.
     for (Scalar noise = std::sqrt(std::sqrt(epsilon<Scalar>));
          !verdict.is_refuted && noise >= epsilon<Scalar> * epsilon<Scalar>; noise *= noise) {
         y = z.tail(rows);
         y = (y.array().abs() > noise * y.template lpNorm<Eigen::Infinity>())
                 .select(y.cwiseQuotient(units_.tail(rows)), Scalar(0));
-        if (is_farkas_certificate(*form_, y, data_precision_)) {
+        const Scalar excused = y.cwiseAbs().cwiseProduct(units_.tail(rows)).dot(row_noise.tail(rows));
+        if (farkas_contradiction(*form_, y, data_precision_) > excused) {
             verdict.certificate = y / y.template lpNorm<Eigen::Infinity>();
             return true;
         }
