@@ -11,6 +11,8 @@ namespace kyfan::detail {
 /// and the active-set method gives the exact answer. x stays strictly within its bounds, so F may be nonlinear.
 template <class Scalar>
 class InteriorPoint {
+    using Step = typename Barrier<Scalar>::Step;
+
 public:
     void resize(const StandardForm<Scalar>& form) {
         at_.resize(form);
@@ -46,8 +48,7 @@ public:
             return false;
         }
         if (!equations_.factor(c, units(), damping(c)) || !find_direction(c)) {
-            state_.regularisation *= regularisation_factor;
-            return state_.regularisation < most_regularisation;
+            return stabilise(c);
         }
         if (!take_step(c)) {
             return false;
@@ -70,6 +71,8 @@ public:
 private:
     /// The path is quickest to follow from a start that is a little larger than the solution.
     static constexpr Scalar start_margin = 4;
+    /// Where variables have two bounds, the solution is seldom much smaller than this share of their usual distance.
+    static constexpr Scalar share_of_width = Scalar(0.1);
     /// The start of a nonlinear problem carries the user's knowledge, so it moves only by this share of its units.
     static constexpr Scalar nonlinear_margin = Scalar(0.1);
     /// Steps that stay short while the equations are far from met show that the start was too small. It then grows.
@@ -77,34 +80,51 @@ private:
     static constexpr Scalar far_from_feasible = Scalar(1e-4);
     static constexpr Scalar restart_growth = 1000;
     static constexpr int most_restarts = 2;
-    /// The method gives up after this many steps that do not halve the products and the infeasibility.
-    static constexpr int patience = 15;
-    static constexpr Scalar share_to_boundary = Scalar(0.995);
+    /// The method gives up after this many steps that do not halve the products and the infeasibility; sooner where
+    /// it is so near that Newton's method can take over, or F is nonlinear and may not be monotone.
+    static constexpr int patience = 30;
+    static constexpr int nonlinear_patience = 15;
+    static constexpr int late_patience = 5;
+    static constexpr Scalar within_reach = Scalar(1e-6);
+    static constexpr Scalar share_to_boundary = Scalar(0.998);
     /// A corrector costs a solve, so it is tried only on a short step, and aims a little further.
     static constexpr int most_correctors = 2;
-    static constexpr Scalar long_enough = Scalar(0.8);
-    /// The predictor only chooses a target. A solve that misses the last accuracy shows unstable factors.
+    static constexpr Scalar long_enough = Scalar(0.5);
+    static constexpr Scalar further_factor = Scalar(1.5);
+    static constexpr Scalar further_length = Scalar(0.2);
+    /// The predictor only chooses a target. The corrector's error must fall with the products, or the equations lag
+    /// behind them. A solve that misses the last accuracy shows unstable factors.
     static constexpr Scalar predictor_accuracy = Scalar(1e-4);
-    static constexpr Scalar corrector_accuracy = Scalar(1e-10);
+    static constexpr Scalar first_corrector_accuracy = Scalar(1e-6);
+    static constexpr Scalar last_corrector_accuracy = Scalar(1e-13);
+    static constexpr Scalar accuracy_per_product = 10;
     static constexpr Scalar useless_accuracy = Scalar(0.1);
-    /// The proximal term also keeps x from drifting along an unbounded set of solutions. It grows if factors fail.
+    /// The proximal term also keeps x from drifting along an unbounded set of solutions. It falls where refinement
+    /// cannot take it out, and grows if factors fail. Below the second value, factors need pivoting.
     static constexpr Scalar first_regularisation = Scalar(1e-9);
-    static constexpr Scalar regularisation_factor = 30;
+    static constexpr Scalar least_without_pivoting = Scalar(5e-12);
+    static constexpr Scalar least_regularisation = Scalar(1e-13);
     static constexpr Scalar most_regularisation = Scalar(1e-5);
+    static constexpr Scalar regularisation_fall = 10;
+    static constexpr Scalar regularisation_rise = 30;
     /// For a nonlinear F, the error in the equations may lag this far behind the products before a step is cut.
     static constexpr Scalar most_lag = 4;
     static constexpr int most_halvings = 14;
-    /// A finish that fails costs a few factorisations, so it waits until the active set is likely to be right.
-    static constexpr Scalar first_finish = Scalar(1e-6);
-    static constexpr Scalar gain_between_finishes = 64;
+    /// A finish that fails costs a factorisation or more, so it waits until the active set is likely to be right. It
+    /// is dropped at once if its first guess is wrong by more than the last value, in the units of the start.
+    static constexpr Scalar first_finish = Scalar(1e-4);
+    static constexpr Scalar gain_between_finishes = 32;
+    static constexpr Scalar wild_guess = Scalar(1e-2);
 
     struct State {
         bool improved = false;
+        bool pivots = false;
         Scalar error = infinity<Scalar>;
         Scalar regularisation = first_regularisation;
+        Scalar regularisation_floor = least_regularisation;
         Scalar first_infeasibility = 0;
-        Scalar infeasible_share =
-            1;  // of the error in the equations, which each step would cut if they were linear
+        /// Of the error in the equations, which each step would cut if they were linear.
+        Scalar infeasible_share = 1;
         Scalar milestone = infinity<Scalar>;
         Scalar finish_below = first_finish;
         int slow_steps = 0;
@@ -114,7 +134,7 @@ private:
     [[nodiscard]] const Units<Scalar>& units() const { return scaling_.units(); }
     static bool is_fixed(const Conditions<Scalar>& c, Index i) { return Barrier<Scalar>::is_fixed(c, i); }
     [[nodiscard]] Damping<Scalar> damping(const Conditions<Scalar>& c) const {
-        return {0, state_.regularisation, c.affine ? Definiteness::monotone : Definiteness::unknown};
+        return {0, state_.regularisation, c.affine && !state_.pivots ? Definiteness::monotone : Definiteness::unknown};
     }
 
     /// Solves the problem with a quadratic penalty on moving in place of the inequalities. The sizes of that answer
@@ -142,10 +162,25 @@ private:
         }
         levels = start_margin * std::sqrt(c.mean(levels, c.size()));
         marginals = start_margin * std::sqrt(c.mean(marginals, c.size()));
+        levels = std::max(levels, share_of_width * usual_width(c));
         if (levels > 0 && std::isfinite(levels + marginals)) {
             at_.z += move_.z;
             scaling_.stretch(c, levels, marginals > 0 ? marginals : levels);
         }
+    }
+
+    /// The geometric mean of the distances between two bounds, in units; 0 if there are none.
+    [[nodiscard]] Scalar usual_width(const Conditions<Scalar>& c) const {
+        Scalar exponents = 0;
+        Index count = 0;
+        for (Index i = 0; i < c.size(); ++i) {
+            const Scalar width = (c.form.upper(i) - c.form.lower(i)) / c.level_unit(units(), i);
+            if (width > 0 && width * std::sqrt(c.precision) < 1) {  // any wider is there only to be safe
+                exponents += static_cast<Scalar>(std::ilogb(width));
+                ++count;
+            }
+        }
+        return c.anywhere(count > 0) ? std::exp2(c.mean(exponents, count)) : 0;
     }
 
     bool move_inside(const Conditions<Scalar>& c) {
@@ -160,57 +195,81 @@ private:
         }
         barrier_.begin(c, at_, units(), margin);
         state_.error = c.residual(best_, units());
-        state_.first_infeasibility = std::max(barrier_.infeasibility(c, at_, units(), 0), margin);
+        state_.first_infeasibility = std::max(barrier_.infeasibility(c, at_, units(), {}), margin);
         state_.infeasible_share = 1;
         state_.milestone = infinity<Scalar>;
         return true;
     }
 
+    /// `share` of the way to the boundary plus `more`, and at most a full step. With rows and an affine F, the
+    /// multipliers may go further than x, or less far.
+    [[nodiscard]] Step step_within(const Conditions<Scalar>& c, Scalar share, Scalar more = 0) const {
+        const Step longest = barrier_.longest_step();
+        const Step step{std::min(Scalar(1), share * longest.primal + more), std::min(Scalar(1), share * longest.dual + more)};
+        return c.affine && c.form.rows() > 0 ? step : Step{step.shorter(), step.shorter()};
+    }
+
     /// False if the factors prove unstable.
     bool find_direction(const Conditions<Scalar>& c) {
         const auto solve = [&](Scalar accuracy) {
-            return barrier_.find_direction(c, at_, units(), accuracy, equations_, move_) < useless_accuracy;
+            return barrier_.find_direction(c, at_, units(), accuracy, equations_, move_);
         };
-        const Scalar mean = barrier_.mean_product(c, 0);
+        const Scalar mean = barrier_.mean_product(c, {});
         barrier_.aim_at_zero();
-        if (!solve(predictor_accuracy)) {
+        if (!(solve(predictor_accuracy) < useless_accuracy)) {
             return false;
         }
-        const Scalar predicted = barrier_.mean_product(c, std::min(Scalar(1), barrier_.longest_step(c)));
-        const Scalar target =
-            predicted < mean ? mean * std::pow(std::max(Scalar(0), predicted) / mean, Scalar(3)) : mean;
-        barrier_.aim_at_path(target);
-        if (!solve(corrector_accuracy)) {
+        const Step predictor = step_within(c, 1);
+        const Scalar fall = std::clamp(barrier_.mean_product(c, predictor) / std::max(mean, tiniest<Scalar>), Scalar(0), Scalar(1));
+        const Scalar target = mean * fall * fall * fall;
+        // The second-order term of a predictor that is blocked early is far larger than any step will see.
+        barrier_.aim_at_path(target, predictor.shorter() < long_enough ? predictor.shorter() : 1);
+        const Scalar accuracy = std::clamp(accuracy_per_product * mean, last_corrector_accuracy, first_corrector_accuracy);
+        const Scalar reached = solve(accuracy);
+        if (!(reached < useless_accuracy)) {
             return false;
         }
-        Scalar length = barrier_.longest_step(c);
-        for (int round = 0; round < most_correctors && length < long_enough; ++round) {
-            barrier_.aim_further(target, std::min(Scalar(1), Scalar(1.5) * length + (1 - long_enough)));
+        for (int round = 0; round < most_correctors && step_within(c, 1).shorter() < long_enough; ++round) {
+            const Scalar before = step_within(c, 1).sum();
+            barrier_.aim_further(target, step_within(c, further_factor, further_length));
             move_.z.swap(trial_.z);
-            const Scalar before = std::exchange(length, solve(corrector_accuracy) ? barrier_.longest_step(c) : 0);
-            if (!(length > before)) {
+            if (!(solve(accuracy) < useless_accuracy && step_within(c, 1).sum() > before)) {
                 barrier_.undo_aim();
                 move_.z.swap(trial_.z);
                 break;
             }
         }
+        if (reached > regularisation_fall * accuracy) {
+            state_.regularisation = std::max(state_.regularisation_floor, state_.regularisation / regularisation_fall);
+            state_.pivots = state_.pivots || state_.regularisation < least_without_pivoting;
+        }
         return true;
     }
 
+    /// After factors have failed. False if nothing is left to try.
+    bool stabilise(const Conditions<Scalar>& c) {
+        if (!c.affine || std::exchange(state_.pivots, true)) {
+            state_.regularisation_floor = state_.regularisation *= regularisation_rise;
+        }
+        return state_.regularisation < most_regularisation;
+    }
+
     bool take_step(const Conditions<Scalar>& c) {
-        const Scalar before = c.affine ? 0 : barrier_.infeasibility(c, at_, units(), 0);
-        const auto keeps_pace = [&](Scalar length) {
+        const Scalar before = c.affine ? 0 : barrier_.infeasibility(c, at_, units(), {});
+        const auto keeps_pace = [&](Step length) {
             return barrier_.infeasibility(c, trial_, units(), length) <=
-                   std::max((1 - length / 16) * before,
+                   std::max((1 - length.primal / 16) * before,
                             most_lag * state_.first_infeasibility * barrier_.mean_product(c, length));
         };
-        Scalar length = std::min(Scalar(1), share_to_boundary * barrier_.longest_step(c));
-        for (int halvings = 0; halvings < most_halvings; ++halvings, length /= 2) {
-            trial_.z = at_.z + length * move_.z;
+        Step length = step_within(c, share_to_boundary);
+        for (int halvings = 0; halvings < most_halvings; ++halvings, length = {length.primal / 2, length.dual / 2}) {
+            for (Index i = 0; i < c.size(); ++i) {
+                trial_.z[i] = at_.z[i] + (c.is_row(i) ? length.dual : length.primal) * move_.z[i];
+            }
             if (c.evaluate(trial_) && (c.affine || keeps_pace(length))) {
                 std::swap(at_, trial_);
                 barrier_.take_step(length);
-                state_.infeasible_share *= 1 - length;
+                state_.infeasible_share *= 1 - length.shorter();
                 return true;
             }
         }
@@ -229,7 +288,7 @@ private:
 
     void finish(const Conditions<Scalar>& c) {
         barrier_.guess(c, active_set_);
-        if (std::isfinite(active_set_.solve(c, at_, units(), damping(c), c.precision, equations_))) {
+        if (std::isfinite(active_set_.solve(c, at_, units(), damping(c), c.precision, equations_, wild_guess))) {
             trial_.z = active_set_.solution();
             if (c.evaluate(trial_)) {
                 keep_if_best(c, trial_);
@@ -238,7 +297,7 @@ private:
     }
 
     bool keeps_gaining(const Conditions<Scalar>& c) {
-        const Scalar distance = std::max(barrier_.mean_product(c, 0), state_.infeasible_share);
+        const Scalar distance = std::max(barrier_.mean_product(c, {}), state_.infeasible_share);
         state_.slow_steps = distance < state_.milestone / 2 ? 0 : state_.slow_steps + 1;
         state_.milestone = state_.slow_steps == 0 ? distance : state_.milestone;
         if (c.affine && state_.slow_steps == steps_before_restart && state_.infeasible_share > far_from_feasible &&
@@ -248,7 +307,8 @@ private:
         }
         // At a degenerate solution the error is the square root of the products, so they may go far below rounding.
         const bool path_goes_on = state_.improved || distance > c.precision * std::sqrt(c.precision);
-        return path_goes_on && state_.error > c.rounding() && state_.slow_steps < patience;
+        const int allowed = state_.error < within_reach ? late_patience : (c.affine ? patience : nonlinear_patience);
+        return path_goes_on && state_.error > c.rounding() && state_.slow_steps < allowed;
     }
 
     Iterate<Scalar> at_, trial_, best_;

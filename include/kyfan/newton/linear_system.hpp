@@ -80,18 +80,15 @@ public:
     /// False if the matrix is singular.
     bool factor(const StandardForm<Scalar>& form, const Units<Scalar>& units, Definiteness definiteness) {
         ++factorisations_;
+        weights_ = (diagonal_.array() < infinity<Scalar>).select(units.g.array().inverse(), Scalar(0));
         return factor_in(form, units, definiteness);
     }
 
     /// Replaces the right-hand side by the solution.
     void solve(const Units<Scalar>& units, Vector& z) {
-        for (Index i = 0; i < z.size(); ++i) {
-            z[i] = is_held(i) ? 0 : z[i] / units.g[i];
-        }
+        z.array() *= weights_.array();
         solve_scaled(z);
-        for (Index i = 0; i < z.size(); ++i) {
-            z[i] *= units.z[i];
-        }
+        z.array() *= units.z.array();
     }
 
     /// The same with iterative refinement, until the residual is within `accuracy` of the right-hand side. Returns
@@ -99,14 +96,14 @@ public:
     Scalar solve(const StandardForm<Scalar>& form, const Units<Scalar>& units, Scalar accuracy, Vector& z) {
         right_ = z;
         solve(units, z);
-        const Scalar whole = std::max(length(right_, units), tiniest<Scalar>);
-        Scalar left = find_residual(form, units, z) / whole;
+        const Scalar whole = std::max(length(right_), tiniest<Scalar>);
+        Scalar left = find_residual(form, z) / whole;
         for (int round = 0; round < most_refinements() && left > accuracy; ++round) {
             solve(units, correction_);
             refined_ = z - correction_;
-            const Scalar before = std::exchange(left, find_residual(form, units, refined_) / whole);
+            const Scalar before = std::exchange(left, find_residual(form, refined_) / whole);
             if (!(left < before)) {
-                return before;
+                return find_residual(form, z) / whole;
             }
             z.swap(refined_);
             if (left > before / 2) {
@@ -116,6 +113,9 @@ public:
         return left;
     }
 
+    /// Kz, for the z that refinement has found.
+    [[nodiscard]] const Vector& last_product() const { return product_; }
+
 protected:
     LinearSystem() = default;
     LinearSystem(const LinearSystem&) = default;
@@ -124,11 +124,13 @@ protected:
     LinearSystem& operator=(LinearSystem&&) noexcept = default;
     ~LinearSystem() = default;
 
-    void reserve_vectors(Index size) { diagonal_ = right_ = correction_ = refined_ = Vector::Zero(size); }
+    void reserve_vectors(Index size) { diagonal_ = weights_ = right_ = product_ = correction_ = refined_ = Vector::Zero(size); }
 
     [[nodiscard]] bool is_held(Index i) const { return diagonal_[i] == infinity<Scalar>; }
+    /// 1/units.g, or 0 for an unknown that is held.
+    [[nodiscard]] const Vector& weights() const { return weights_; }
     [[nodiscard]] Scalar scaled_diagonal(Index i, const Units<Scalar>& units) const {
-        return diagonal_[i] * units.z[i] / units.g[i];
+        return diagonal_[i] * units.z[i] * weights_[i];
     }
 
     /// Each round must halve the residual, and a sound factorisation needs one or two.
@@ -142,25 +144,19 @@ protected:
 
 private:
     /// Leaves it in `correction_`, and returns its length.
-    Scalar find_residual(const StandardForm<Scalar>& form, const Units<Scalar>& units, const Vector& z) {
-        correction_.resize(z.size());
-        for (Index i = 0; i < z.size(); ++i) {
-            correction_[i] = is_held(i) ? 0 : diagonal_[i] * z[i] - right_[i];
-        }
-        add_product(form, z, correction_);
-        return length(correction_, units);
+    Scalar find_residual(const StandardForm<Scalar>& form, const Vector& z) {
+        product_.setZero(z.size());
+        add_product(form, z, product_);
+        correction_ = diagonal_.cwiseMin(std::numeric_limits<Scalar>::max()).cwiseProduct(z) - right_ + product_;
+        return length(correction_);
     }
 
-    [[nodiscard]] Scalar length(const Vector& g, const Units<Scalar>& units) const {
-        Scalar largest = 0;
-        for (Index i = 0; i < g.size(); ++i) {
-            const Scalar entry = is_held(i) ? 0 : std::abs(g[i]) / units.g[i];
-            largest = std::isnan(entry) ? infinity<Scalar> : std::max(largest, entry);
-        }
-        return max_across(largest);
+    [[nodiscard]] Scalar length(const Vector& g) const {
+        const auto entries = g.cwiseProduct(weights_);
+        return max_across(std::isnan(entries.sum()) ? infinity<Scalar> : entries.template lpNorm<Eigen::Infinity>());
     }
 
-    Vector diagonal_, right_, correction_, refined_;
+    Vector diagonal_, weights_, right_, product_, correction_, refined_;
     std::int64_t factorisations_ = 0;
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <kyfan/newton/conditions.hpp>
 
 namespace kyfan::detail {
@@ -23,7 +24,7 @@ class NewtonEquations {
 
 public:
     void resize(const StandardForm<Scalar>& form) {
-        for (Vector* vector : {&ratios_, &divisors_, &changes_, &held_moves_}) {
+        for (Vector* vector : {&ratios_, &factors_, &changes_, &held_moves_, &held_product_}) {
             vector->resize(form.size());
         }
     }
@@ -32,15 +33,16 @@ public:
         const Scalar on_z = c.is_row(i) ? marginal_weight : level_weight;
         const Scalar on_g = c.is_row(i) ? level_weight : marginal_weight;
         ratios_[i] = on_g > 0 ? on_z / on_g : infinity<Scalar>;
-        divisors_[i] = (is_held(i) ? on_z : on_g) * (c.is_row(i) ? -1 : 1);
+        factors_[i] = (c.is_row(i) ? -1 : 1) / (is_held(i) ? on_z : on_g);
     }
 
     /// After the weights. Changes may be set anew after `factor`.
-    void set_change(Index i, Scalar change) { changes_[i] = change / divisors_[i]; }
+    void set_change(Index i, Scalar change) { changes_[i] = change * factors_[i]; }
 
     /// False if the equations are singular.
     bool factor(const Conditions<Scalar>& c, const Units<Scalar>& units, const Damping<Scalar>& damping) {
         c.field.check_deadline();
+        has_held_ = c.anywhere(ratios_.size() > 0 && ratios_.maxCoeff() == infinity<Scalar>);
         proximity_ = damping.proximity;
         set_diagonal(c, units, proximity_ + damping.regularisation);
         for (Index i = c.variables(); i < c.size(); ++i) {
@@ -54,24 +56,29 @@ public:
     /// Refines until the equations hold to `accuracy`, and returns the accuracy reached.
     /// The move of g includes the proximal term.
     Scalar solve(const Conditions<Scalar>& c, const Units<Scalar>& units, Scalar accuracy, Move<Scalar>& move) {
-        bool moves_held = false;
-        for (Index i = 0; i < c.size(); ++i) {
-            held_moves_[i] = is_held(i) ? -changes_[i] : 0;
-            moves_held = moves_held || held_moves_[i] != 0;
+        if (has_held_) {
+            held_moves_ = (ratios_.array() == infinity<Scalar>).select(changes_, Scalar(0));
         }
+        const bool moves_held = has_held_ && c.anywhere(!held_moves_.isZero(0));
         move.z = changes_;
-        if (c.anywhere(moves_held)) {
-            c.system.add_product(c.form, held_moves_, move.z);
+        if (moves_held) {
+            held_product_.setZero();
+            c.system.add_product(c.form, held_moves_, held_product_);
+            move.z -= held_product_;
         }
         const Scalar left = c.system.solve(c.form, units, accuracy, move.z);
-        for (Index i = 0; i < c.size(); ++i) {
-            move.z[i] -= held_moves_[i];
-            move.g[i] = proximity_ * units.g[i] / units.z[i] * move.z[i];
+        move.g = c.system.last_product();
+        if (moves_held) {
+            move.z += held_moves_;
+            move.g += held_product_;
         }
-        c.system.add_product(c.form, move.z, move.g);
+        if (proximity_ > 0) {
+            move.g.array() += proximity_ * units.g.array() / units.z.array() * move.z.array();
+        }
         // Where an equation all but fixes g, it gives that small move without the rounding error of the product.
         for (Index i = 0; i < c.size(); ++i) {
-            move.g[i] = ratios_[i] * units.z[i] < units.g[i] ? changes_[i] - ratios_[i] * move.z[i] : move.g[i];
+            const std::array<Scalar, 2> moves{move.g[i], changes_[i] - ratios_[i] * move.z[i]};
+            move.g[i] = moves[ratios_[i] * units.z[i] < units.g[i] ? 1 : 0];  // a branch would be mispredicted
         }
         return left;
     }
@@ -80,15 +87,12 @@ private:
     [[nodiscard]] bool is_held(Index i) const { return ratios_[i] == infinity<Scalar>; }
 
     void set_diagonal(const Conditions<Scalar>& c, const Units<Scalar>& units, Scalar added) const {
-        Vector& diagonal = c.system.diagonal();
-        diagonal.resize(c.size());
-        for (Index i = 0; i < c.size(); ++i) {
-            diagonal[i] = ratios_[i] + added * units.g[i] / units.z[i];
-        }
+        c.system.diagonal() = ratios_.array() + added * units.g.array() / units.z.array();
     }
 
     // Equation i is ratio·Δz + Δg = change, or Δz = change if the ratio is infinite.
-    Vector ratios_, divisors_, changes_, held_moves_;
+    Vector ratios_, factors_, changes_, held_moves_, held_product_;
+    bool has_held_ = false;
     Scalar proximity_ = 0;
 };
 

@@ -4,6 +4,43 @@
 
 namespace kyfan::detail {
 
+/// A unit for each level that brings the geometric mean of each row and column of A to 1 (Curtis and Reid, 1972).
+/// Unlike a scaling by the largest entries, it forgets the units that the user has chosen.
+/// `given` and `counts` are workspace.
+template <class Scalar>
+void find_geometric_units(const StandardForm<Scalar>& form, int passes, VectorX<Scalar>& units, VectorX<Scalar>& given, VectorX<Scalar>& counts) {
+    if (form.rows() == 0) {
+        units.setOnes(form.size());
+        return;
+    }
+    const Index n = form.variables();
+    VectorX<Scalar>& logarithms = units;
+    for (VectorX<Scalar>* vector : {&logarithms, &given, &counts}) {
+        vector->setZero(form.size());
+    }
+    for (const auto& entry : form.entries()) {
+        const auto exponent = static_cast<Scalar>(std::ilogb(entry.value()));
+        given[n + entry.row()] += exponent;
+        given[entry.col()] -= exponent;
+        ++counts[n + entry.row()];
+        ++counts[entry.col()];
+    }
+    counts = counts.cwiseMax(1);
+    for (int pass = 0; pass < passes; ++pass) {
+        logarithms.tail(form.rows()) = given.tail(form.rows());
+        for (const auto& entry : form.entries()) {
+            logarithms[n + entry.row()] += logarithms[entry.col()];
+        }
+        logarithms.tail(form.rows()).array() /= counts.tail(form.rows()).array();
+        logarithms.head(n) = given.head(n);
+        for (const auto& entry : form.entries()) {
+            logarithms[entry.col()] += logarithms[n + entry.row()];
+        }
+        logarithms.head(n).array() /= counts.head(n).array();
+    }
+    units = logarithms.unaryExpr([](Scalar exponent) { return std::ldexp(Scalar(1), static_cast<int>(std::lround(exponent))); });
+}
+
 /// Chooses the units in which a method judges its iterates, regularises and pivots. The system must hold the
 /// Jacobian.
 template <class Scalar>
@@ -51,14 +88,17 @@ public:
     /// of each row and column comes near 1.
     void equilibrate(const Conditions<Scalar>& c, const Iterate<Scalar>& at) {
         const Index n = c.variables();
-        units_.z.setOnes();
+        find_geometric_units(c.form, geometric_passes, units_.z, units_.g, work_);
+        for (Index i = n; i < c.size(); ++i) {
+            units_.z[i] = 1 / units_.z[i];
+        }
         find_largest_entries(c, false);
         // F has a unit of its own, which the multipliers share. A linear program shows it only in the size of F.
-        const Scalar size = std::max(Scalar(1), c.largest([&](Index i) { return c.level(at, i); }));
+        const Scalar size = std::max(Scalar(1), c.largest([&](Index i) { return c.is_row(i) ? c.level(at, i) * units_.z[i] : c.level(at, i) / units_.z[i]; }));
         const Scalar slope =
-            c.largest([&](Index i) { return i < n ? std::max(work_[i], std::abs(at.field[i]) / size) : 0; });
+            c.largest([&](Index i) { return i < n ? units_.z[i] * std::max(work_[i], std::abs(at.field[i]) / size) : 0; });
         for (Index i = 0; i < c.size() && slope > 0; ++i) {
-            units_.z[i] = i < n ? 1 / std::sqrt(slope) : std::sqrt(slope);
+            units_.z[i] *= i < n ? 1 / std::sqrt(slope) : std::sqrt(slope);
         }
         for (int round = 0; round < most_ruiz_rounds; ++round) {
             find_largest_entries(c, true);
@@ -98,6 +138,8 @@ private:
     /// Each round halves the logarithm of the spread, so these suffice for any spread that double can hold.
     static constexpr int most_ruiz_rounds = 10;
     static constexpr Scalar ruiz_spread = 2;
+    /// Each spreads the units by one row and one column, and a few of them average out the user's.
+    static constexpr int geometric_passes = 8;
 
     static Scalar width(const Conditions<Scalar>& c, Index i) {
         return c.is_row(i) ? infinity<Scalar> : c.form.upper(i) - c.form.lower(i);

@@ -62,7 +62,6 @@ private:
 
     Matrix whole_;
     Vector values_;  // of `whole_` with no diagonal added, in the user's units
-    Vector weights_;
     bool symmetric_ = false;
     SparseFactors<Scalar> factors_;
     std::optional<SparseSweeps<Scalar>> sweeps_;
@@ -180,10 +179,7 @@ template <class Scalar>
 bool SparseSystem<Scalar>::factor_in(const StandardForm<Scalar>& form, const Units<Scalar>& units,
                                      Definiteness definiteness) {
     assemble(form);
-    weights_.resize(form.size());
-    for (Index i = 0; i < form.size(); ++i) {
-        weights_[i] = this->is_held(i) ? 0 : 1 / units.g[i];
-    }
+    const Vector& weights = this->weights();
     for (Index j = 0; j < form.size(); ++j) {
         const bool held = this->is_held(j);
         const Scalar unit = held ? 0 : units.z[j];
@@ -191,7 +187,7 @@ bool SparseSystem<Scalar>::factor_in(const StandardForm<Scalar>& form, const Uni
         for (int slot = whole_.outerIndexPtr()[j]; slot < whole_.outerIndexPtr()[j + 1]; ++slot) {
             const Index i = whole_.innerIndexPtr()[slot];
             whole_.valuePtr()[slot] =
-                weights_[i] * values_[slot] * unit + (i != j ? 0 : (j < form.variables() ? added : -added));
+                weights[i] * values_[slot] * unit + (i != j ? 0 : (j < form.variables() ? added : -added));
         }
     }
     if (definiteness == Definiteness::unknown) {

@@ -120,9 +120,16 @@ public:
 
     /// out += (Aᵀy, −Ax), for z = (x, y).
     void add_coupling(const VectorX<Scalar>& z, VectorX<Scalar>& out) const {
-        for (const Entry& entry : entries_) {
-            out[entry.col()] += entry.value() * z[variables_ + entry.row()];
-            out[variables_ + entry.row()] -= entry.value() * z[entry.col()];
+        // The entries of a row mostly come together, and its sum then stays in a register.
+        for (auto entry = entries_.begin(); entry != entries_.end();) {
+            const int row = entry->row();
+            const Scalar multiplier = z[variables_ + row];
+            Scalar level = 0;
+            for (; entry != entries_.end() && entry->row() == row; ++entry) {
+                out[entry->col()] += entry->value() * multiplier;
+                level += entry->value() * z[entry->col()];
+            }
+            out[variables_ + row] -= level;
         }
         add_softness(z, out);
     }
