@@ -65,6 +65,18 @@ TEST_CASE("no solution: two equations that contradict each other") {
     }
 }
 
+TEST_CASE("units: data at the level of rounding are as good as none") {
+    const auto f = kyfan::variational(linear(MatrixXd::Ones(2, 2), vec(1e-17, 2e-17)));
+    const auto result = kyfan::solve(f, kyfan::whole_space(2), vec(3, 1));
+    CHECK((result.converged() && std::abs(result.x.sum()) < 1e-14));
+
+    // x₁ ≥ 0 cannot be met exactly, but the first row cannot tell 0 from −1e-17.
+    const kyfan::Polyhedron set(MatrixXd{{1, 0, 1}, {1, 1, 0}, {1, 0, 0}, {0, 1, 0}}, vec(1, -1e-17, 0, 0),
+                                vec(1, -1e-17, inf, inf));
+    const auto noisy = kyfan::solve(kyfan::affine(MatrixXd::Identity(3, 3), vec(-1, -1, -1)), set);
+    CHECK((noisy.converged() && error(noisy.x, vec(0, 0, 1)) < 1e-14));
+}
+
 TEST_CASE("no solution: a cost that falls for ever on a polyhedron") {
     const kyfan::Polyhedron set(MatrixXd{{1, -1}}, vec(-inf), vec(0));
     const auto result = expect_no_solution(MatrixXd{{1, 0}, {0, 0}}, vec(0, -1), set);

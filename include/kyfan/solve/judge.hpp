@@ -73,7 +73,9 @@ public:
                 residual = residual_for(problem, point.x(), refined);
             }
         }
-        return std::max(displacement, residual);
+        last_residual_ = std::max(displacement, residual);
+        first_residual_ = std::isinf(first_residual_) ? last_residual_ : first_residual_;
+        return last_residual_;
     }
 
     /// The test for the point whose residual was asked for last. The default test costs a few evaluations, so
@@ -89,14 +91,11 @@ public:
             return {false, static_cast<double>(residual),
                     problem.function().default_bound(point.x(), point.field())};
         }
-        first_residual_ = std::isinf(first_residual_) ? residual : first_residual_;
-        const bool is_small = residual <= std::sqrt(epsilon<Scalar>) * first_residual_;
         const Scalar fall = residual / measured_residual_;
         const auto predicted = static_cast<double>(reading_.outlook * fall);
-        if (!thorough && predicted > tolerance_ && fall > (is_small ? late_fall : early_fall)) {
+        if (!thorough && predicted > tolerance_ && fall > (has_fallen() ? late_fall : early_fall)) {
             return {true, predicted, tolerance_};
         }
-        circumstances.is_settled = circumstances.is_idle && is_small;
         reading_ = examine(problem, point, circumstances);
         measured_residual_ = residual > 0 ? residual : infinity<Scalar>;
         return {true, static_cast<double>(reading_.value), tolerance_};
@@ -117,7 +116,8 @@ public:
     }
 
     /// The default test, whatever the options.
-    Reading examine(Problem& problem, const Point& point, const Circumstances& circumstances) {
+    Reading examine(Problem& problem, const Point& point, Circumstances circumstances) {
+        circumstances.has_fallen = has_fallen();
         ExaminedView view(problem, point, examination_);
         Reading reading = default_test_.measure(view, suggestion(), circumstances);
         if (displacement_ > 0) {
@@ -178,6 +178,8 @@ private:
     static constexpr Scalar early_fall = Scalar(1e-4);
     static constexpr Scalar late_fall = Scalar(1) / 16;
 
+    [[nodiscard]] bool has_fallen() const { return last_residual_ <= std::sqrt(epsilon<Scalar>) * first_residual_; }
+
     /// The most by which a row exceeds its bounds; negative if all have room.
     [[nodiscard]] Work excess([[maybe_unused]] const Problem& problem) const {
         if constexpr (Problem::has_general_rows) {
@@ -228,6 +230,7 @@ private:
     bool absolute_ = false;
     double tolerance_ = 0;
     Scalar first_residual_ = infinity<Scalar>;
+    Scalar last_residual_ = 0;
     Scalar measured_residual_ = 0;
     Scalar displacement_ = 0;
     Scalar peak_ = 0;  // of ‖x‖∞, under a map

@@ -172,7 +172,7 @@ private:
                 "or try another start.";
         }
         test_ = judge_.test(problem, best_, measure_best(problem), true, {.is_idle = is_stuck});
-        if (passes(test_) && result.status != Status::infeasible) {
+        if (passes(test_) && (is_stuck || result.status == Status::non_finite)) {
             take_answer(problem);
             result.status = Status::converged;
             result.message = {};

@@ -20,12 +20,12 @@ class BackwardError {
 
 public:
     Vector z;
-    Vector field;         ///< F(x).
-    Vector sizes;         ///< |x|, or more where that is too small to go by.
-    Vector g;             ///< These three are results.
-    Vector terms;         ///< 0 for a condition that a bound holds, or that is slack.
-    Vector errors;        ///< Of each condition.
-    Vector probe, value;  ///< Workspace, and the argument and result of `respond`.
+    Vector field;               ///< F(x).
+    Vector sizes;               ///< |x|, or more where that is too small to go by.
+    Vector g;                   ///< These three are results.
+    Vector terms;               ///< 0 for a condition that a bound holds, or that is slack.
+    Vector errors;              ///< Of each condition.
+    Vector probe, value;        ///< Workspace, and the argument and result of `respond`.
     bool excuses_rows = false;  ///< See `excuse_rows`. It is for a point that its method can improve no further.
 
     BackwardError(const StandardForm<Scalar>& form, bool is_explicit)
@@ -64,7 +64,8 @@ public:
 
     /// ω with the slopes of the last measurement.
     Scalar judge(Problem& problem) {
-        problem.facts.is_explicit ? judge_by_form(problem.facts.form, problem.facts.tolerance) : judge_by_projection(problem);
+        problem.facts.is_explicit ? judge_by_form(problem.facts.form, problem.facts.tolerance)
+                                  : judge_by_projection(problem);
         const Scalar worst = worst_error(problem);
         return excuses_rows && bounds_.size() > 0 && worst > problem.facts.tolerance ? excuse_rows(problem) : worst;
     }
@@ -115,7 +116,8 @@ private:
     /// Excuses the rows that fail by no more than the noise in their data, and returns the new ω.
     Scalar excuse_rows(const Problem& problem) {
         const Index n = field.size();
-        find_row_noise(problem.facts.form, terms.tail(bounds_.size()), sizes.template lpNorm<Eigen::Infinity>(), problem.facts.precision, probe, value);
+        find_row_noise(problem.facts.form, terms.tail(bounds_.size()), sizes.template lpNorm<Eigen::Infinity>(),
+                       problem.facts.precision, probe, value);
         for (Index k = n; k < z.size(); ++k) {
             if (terms[k] > 0 && errors[k] > problem.facts.tolerance && std::abs(g[k]) <= value[k]) {
                 terms[k] = errors[k] = 0;

@@ -10,7 +10,7 @@ namespace kyfan::detail {
 struct Circumstances {
     bool is_promising = false;  ///< The method holds it to be the answer.
     bool is_idle = false;       ///< The residual has stopped falling.
-    bool is_settled = false;    ///< It has stopped after losing half its digits, so what is left may be noise.
+    bool has_fallen = false;    ///< It has lost half its digits since the start, so what is left may be noise.
 };
 
 /// The test for a solve with no tolerance, which docs/statuses.md states: a small backward error, at a point where
@@ -34,12 +34,14 @@ public:
 
     DefaultTest(const StandardForm<Scalar>& form, bool is_explicit)
         : at_(form, is_explicit),
-          flatness_(form.size()), groups_(form.size()),
+          flatness_(form.size()),
+          groups_(form.size()),
           peaks_(Vector::Zero(form.variables())),
+          start_(peaks_),
           multipliers_(form.rows()) {}
 
     /// Forgets the points seen so far.
-    void reset() { peaks_.setZero(); }
+    void reset() { has_start_ = false; }
 
     /// `multipliers` are those of the rows, or empty if a projection is to find them.
     Reading measure(Problem& problem, In<Scalar> multipliers, const Circumstances& circumstances);
@@ -52,9 +54,10 @@ private:
 
     /// The estimated error in x may be this many times the tolerance, which makes eight digits in double.
     static constexpr Scalar forward_allowance = 100;
-    /// Once only rounding is left, x is as good as it can be, and a few right digits must do. The condition number
-    /// of a mesh grows with its size, so the allowance does.
-    static constexpr Scalar allowance_at_rounding = 1e4;
+    /// Once only rounding is left, x is as good as it can be. Then a slope this share of the tolerance will do,
+    /// since a flatter problem is singular to within that; and less on a large mesh. A few digits must still be
+    /// right.
+    static constexpr Scalar least_slope = Scalar(0.125);
     static constexpr Scalar worst_forward_error = Scalar(0.01);
     /// Rounding is this many times the noise in F; more, once a method has shown that it can do no better.
     static constexpr Scalar rounding = 16;
@@ -64,7 +67,7 @@ private:
 
     void load(Problem& problem);
     void take_sizes(const Problem& problem, Scalar share_of_peak);
-    Scalar value_for(Problem& problem, Scalar backward, bool is_idle);
+    Scalar value_for(Problem& problem, Scalar backward, const Circumstances& circumstances);
     bool hides_underflow(Problem& problem);
     Scalar try_zeros(Problem& problem, Vanishing which, bool is_promising);
     bool zero_variables(Problem& problem, Vanishing which, bool is_promising);
@@ -75,7 +78,9 @@ private:
     Flatness<Scalar> flatness_;
     NoiseGroups<Scalar> groups_;
     Vector peaks_;  // the largest that each variable has been
+    Vector start_;
     Vector multipliers_;
+    bool has_start_ = false;
     bool has_given_multipliers_ = false;
 };
 
@@ -87,19 +92,20 @@ typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::measure(Problem& prob
     has_given_multipliers_ = multipliers.size() > 0;
     has_given_multipliers_ ? void(multipliers_ = multipliers) : void(multipliers_.setZero());
     load(problem);
-    for (Index j = 0; j < peaks_.size(); ++j) {
-        peaks_[j] = std::max(peaks_[j], std::abs(at_.z[j]));
+    if (!std::exchange(has_start_, true)) {
+        peaks_ = start_ = at_.z.head(start_.size()).cwiseAbs();
     }
+    peaks_ = peaks_.cwiseMax(at_.z.head(peaks_.size()).cwiseAbs());
     Reading reading;
     reading.backward = at_.measure(problem, !has_given_multipliers_);
-    reading.value = reading.outlook = value_for(problem, reading.backward, circumstances.is_idle);
+    reading.value = reading.outlook = value_for(problem, reading.backward, circumstances);
     multipliers_ = at_.z.tail(multipliers_.size());
     if (reading.value <= tolerance) {
         return reading;
     }
     for (const Vanishing which : {Vanishing::failing, Vanishing::beside_own_peak, Vanishing::beside_all}) {
         const Scalar backward = try_zeros(problem, which, circumstances.is_promising);
-        const Scalar value = value_for(problem, backward, circumstances.is_idle);
+        const Scalar value = value_for(problem, backward, circumstances);
         if (value <= tolerance) {
             return {value, value, backward, true};
         }
@@ -109,11 +115,11 @@ typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::measure(Problem& prob
             at_.judge(problem);
         }
     }
-    if (circumstances.is_settled && reading.backward > tolerance) {
+    if (circumstances.is_idle && circumstances.has_fallen && reading.backward > tolerance) {
         // F may hide constants that cancel, as exp(x) − 1 does. Then x is lost in the rounding of its past sizes.
         take_sizes(problem, 4 * rounding * problem.facts.noise / tolerance);
         const Scalar backward = at_.measure(problem, !has_given_multipliers_);
-        if (const Scalar value = value_for(problem, backward, true); value <= tolerance) {
+        if (const Scalar value = value_for(problem, backward, circumstances); value <= tolerance) {
             return {value, value, backward, false};
         }
     }
@@ -143,7 +149,7 @@ void DefaultTest<Scalar>::take_sizes(const Problem& problem, Scalar share_of_pea
 
 /// The backward error, raised where the estimated error in x is the stricter of the two.
 template <class Scalar>
-Scalar DefaultTest<Scalar>::value_for(Problem& problem, Scalar backward, bool is_idle) {
+Scalar DefaultTest<Scalar>::value_for(Problem& problem, Scalar backward, const Circumstances& circumstances) {
     const auto& facts = problem.facts;
     if (backward > facts.tolerance) {
         return backward;
@@ -154,19 +160,22 @@ Scalar DefaultTest<Scalar>::value_for(Problem& problem, Scalar backward, bool is
     const Scalar error = std::max(backward, facts.precision);
     Scalar allowed = forward_allowance * facts.tolerance;
     const Scalar enough = error / allowed;
-    Scalar slope = 1;
-    if (backward <= (is_idle ? idle_rounding : rounding) * facts.noise) {
+    const bool is_at_rounding = backward <= (circumstances.is_idle ? idle_rounding : rounding) * facts.noise;
+    if (is_at_rounding) {
         const Scalar growth = std::sqrt(problem.sum_across(static_cast<Scalar>(at_.z.size())));
-        allowed =
-            std::max(allowed, std::min(allowance_at_rounding * facts.tolerance * growth, worst_forward_error));
-    } else {
-        slope = Flatness<Scalar>::along_residual(problem, at_);
+        allowed = std::max(
+            allowed, std::min(growth * facts.precision / (least_slope * facts.tolerance), worst_forward_error));
     }
+    Scalar slope = is_at_rounding ? 1 : Flatness<Scalar>::along_residual(problem, at_);
     if (error <= allowed * slope) {
+        // Data that are lost in rounding are as good as none, if it was the start that gave x its size.
+        const auto is_exempt = [&] {
+            return (is_at_rounding && circumstances.has_fallen &&
+                    flatness_.is_within_reach(problem, at_, start_)) ||
+                   flatness_.is_homogeneous(problem, at_);
+        };
         const Scalar along_point = flatness_.along_point(problem, at_, enough);
-        slope = error <= allowed * along_point || !flatness_.is_homogeneous(problem, at_)
-                    ? std::min(slope, along_point)
-                    : slope;
+        slope = error > allowed * along_point && is_exempt() ? slope : std::min(slope, along_point);
     }
     return error <= allowed * slope ? backward : std::min(Scalar(1), facts.tolerance * error / (allowed * slope));
 }

@@ -92,6 +92,17 @@ public:
         return !problem.anywhere(has_data);
     }
 
+    /// Whether they are not much larger than they were at the start, whose magnitudes are given.
+    bool is_within_reach(const Problem& problem, const BackwardError<Scalar>& at,
+                         const VectorX<Scalar>& start) const {
+        Scalar excess = 0;
+        for (Index k = 0; k < at.z.size(); ++k) {
+            const Scalar reach = k < start.size() ? reach_of_start * start[k] : 0;
+            excess += is_loose_[k] ? (std::abs(at.z[k]) - reach) * at.terms[k] : 0;
+        }
+        return problem.sum_across(excess) < 0;
+    }
+
 private:
     /// Each round costs an evaluation of F. On a mesh it peels one layer, and what is left is judged as a whole.
     static constexpr int most_rounds = 4;
@@ -99,6 +110,8 @@ private:
     static constexpr Scalar shrinkage = Scalar(1) / 16;
     /// A bound that keeps a variable from zero is data, and a variable within this factor of it has not run away.
     static constexpr Scalar reach_of_bound = 1024;
+    /// A projection or a step spreads the start over the variables, but makes little more of it.
+    static constexpr Scalar reach_of_start = 16;
 
     bool shrink(Problem& problem, BackwardError<Scalar>& at, Scalar factor) const {
         for (Index k = 0; k < at.z.size(); ++k) {

@@ -95,7 +95,8 @@ bool LeastViolation<Scalar>::settles(const Vector& z, Emptiness<Scalar>& verdict
     verdict.is_refuted = scaled_.violation(z.head(scaled_.variables()), y, terms) <= met;
     Vector moves;
     Vector row_noise;
-    find_row_noise(scaled_, terms, z.head(scaled_.variables()).template lpNorm<Eigen::Infinity>(), data_precision_, moves, row_noise);
+    find_row_noise(scaled_, terms, z.head(scaled_.variables()).template lpNorm<Eigen::Infinity>(), data_precision_,
+                   moves, row_noise);
     // Weights that should be zero are noise, of a size that is not known.
     for (Scalar noise = std::sqrt(std::sqrt(epsilon<Scalar>));
          !verdict.is_refuted && noise >= epsilon<Scalar> * epsilon<Scalar>; noise *= noise) {

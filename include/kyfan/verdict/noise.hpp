@@ -6,8 +6,8 @@
 namespace kyfan::detail {
 
 /// Finds the unknowns that should be zero but hold noise, with no threshold on their size. A condition with nothing
-/// but noise in it fails by a wide margin. Noise may also cancel other noise, so unknowns that weigh in one condition
-/// are grouped. A group is noise if some condition of it fails, and none that holds has data.
+/// but noise in it fails by a wide margin. Noise may also cancel other noise, so unknowns that weigh in one
+/// condition are grouped. A group is noise if some condition of it fails, and none that holds has data.
 template <class Scalar>
 class NoiseGroups {
 public:
@@ -15,8 +15,8 @@ public:
 
     explicit NoiseGroups(Index size) : parents_(size), states_(size) {}
 
-    /// Multipliers meet in the conditions of the variables, and variables in those of the rows. Either way the nodes
-    /// are the levels of the form.
+    /// Multipliers meet in the conditions of the variables, and variables in those of the rows. Either way the
+    /// nodes are the levels of the form.
     void find(Kind kind, const Examined<Scalar>& problem, const BackwardError<Scalar>& at) {
         const StandardForm<Scalar>& form = problem.facts.form;
         const Index n = form.variables();
@@ -24,7 +24,8 @@ public:
         std::iota(parents_.begin(), parents_.end(), 0);
         for (const auto& entry : form.entries()) {
             const Index row = n + entry.row();
-            const auto [unknown, condition] = kind == Kind::multipliers ? std::pair<Index, Index>(row, entry.col()) : std::pair<Index, Index>(entry.col(), row);
+            const auto [unknown, condition] = kind == Kind::multipliers ? std::pair<Index, Index>(row, entry.col())
+                                                                        : std::pair<Index, Index>(entry.col(), row);
             if (at.terms[condition] > 0 && std::abs(entry.value() * at.z[unknown]) > margin * at.terms[condition]) {
                 parents_[root(unknown)] = root(condition);
             }
@@ -32,7 +33,8 @@ public:
         states_.setConstant(quiet);
         for (Index k = 0; k < form.size(); ++k) {
             const bool is_condition = (k < n) == (kind == Kind::multipliers);
-            const bool has_data = is_condition && at.terms[k] > 0 && std::abs(k < n ? at.field[k] : at.bound(k)) > margin * at.terms[k];
+            const bool has_data = is_condition && at.terms[k] > 0 &&
+                                  std::abs(k < n ? at.field[k] : at.bound(k)) > margin * at.terms[k];
             const bool avoids_zero = !is_condition && k < n && (form.lower(k) > 0 || form.upper(k) < 0);
             const bool fails = at.errors[k] > margin;
             signed char& state = states_[root(k)];
