@@ -26,6 +26,11 @@ template <class Scalar, bool IsSparse>
 struct IsPolyhedron<Polyhedron<Scalar, IsSparse>> : std::true_type {};
 
 template <class Set>
+struct IsSparsePolyhedron : std::false_type {};
+template <class Scalar>
+struct IsSparsePolyhedron<Polyhedron<Scalar, true>> : std::true_type {};
+
+template <class Set>
 struct HasGivenRows : IsPolyhedron<Set> {};
 template <class Scalar>
 struct HasGivenRows<Halfspace<Scalar>> : std::true_type {};

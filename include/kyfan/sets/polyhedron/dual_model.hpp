@@ -13,6 +13,9 @@ class DualModel {
     using Rows = typename Constraints<Scalar, IsSparse>::Matrix;
 
 public:
+    /// Up to this many rows, dense storage is faster even for a sparse polyhedron, and needs no allocation.
+    static constexpr Index largest_dense = 96;
+
     DualModel(Index rows, Index columns)
         : DualModel(rows, columns, std::min(rows, IsSparse ? largest_dense : 2 * columns + 16)) {}
 
@@ -59,9 +62,6 @@ public:
     [[nodiscard]] Scalar squared_length(In<Scalar> step) const { return step.cwiseAbs2().dot(units_.head(size_)); }
 
 private:
-    /// Up to this many rows, dense storage is faster even for a sparse polyhedron, and needs no allocation.
-    static constexpr Index largest_dense = 96;
-
     struct SparseModel {
         Eigen::SparseMatrix<Scalar> hessian;
         BoxQuadratic<Scalar, true> solver;

@@ -42,6 +42,7 @@ public:
     [[nodiscard]] const Vector& shifted_target() const { return shifted_; }  ///< target − Aᵀλ
     [[nodiscard]] const Vector& multipliers() const { return multipliers_; }
 
+    [[nodiscard]] const Deadline& deadline() const { return deadline_; }
     void set_deadline(const Deadline& deadline) { deadline_ = deadline; }
 
     /// Starts the next solve from these multipliers, less any that press on an infinite bound.
@@ -66,12 +67,25 @@ public:
         return push_;
     }
 
-    /// False if the polyhedron has no point within the base's bounds.
+    /// Takes an answer that was found by other means.
+    template <class Target, class Point, class Multipliers>
+    void adopt(const Target& target, const Point& point, const Multipliers& multipliers) {
+        multipliers_ = multipliers;
+        suggest(multipliers_);
+        point_ = point;
+        shifted_ = target.template cast<Scalar>() - row_normal();
+        shifted_ = (point_.array() > base_.lower().array() && point_.array() < base_.upper().array())
+                       .select(point_, shifted_);
+    }
+
+    /// False if the polyhedron has no point within the base's bounds. It throws a `Breakdown` if it stalls, and
+    /// with `gives_up` also where the problem shows itself hard.
     template <class Target>
-    [[nodiscard]] bool solve(const Target& target) {
+    [[nodiscard]] bool solve(const Target& target, bool gives_up = false) {
         if (data_->contradictory) {
             return false;
         }
+        gives_up_ = gives_up;
         shifted_ = target.template cast<Scalar>();
         target_size_ = shifted_.template lpNorm<Eigen::Infinity>();
         largest_target_ = std::max(largest_target_, target_size_);
@@ -99,6 +113,9 @@ private:
     /// A projection ignores the deadline until it has passed over this many entries, which takes milliseconds. So a
     /// small problem whose time is up still gets a point of C and its residual.
     static constexpr Index brief_work = 100'000;
+    /// Beyond this many steps on a sparse model, or products for each entry of A, the interior point is cheaper.
+    static constexpr Index most_sparse_steps = 3;
+    static constexpr Scalar most_fill = 32;
 
     [[nodiscard]] Scalar tight() const { return 4 * epsilon<Scalar> * scale_; }
     [[nodiscard]] Scalar loose() const {
@@ -126,6 +143,9 @@ private:
             if (choose_working_set() > 4 && iteration == 0) {
                 damping = Scalar(1e-3);  // far from the face: short steps that change many rows at once
             }
+            if (gives_up_ && is_hard(iteration)) {
+                break;
+            }
             update_model(error, softness);
             damping = find_direction(damping);
             if (idle > 0 && found_empty()) {
@@ -146,6 +166,19 @@ private:
         throw Breakdown(Status::stalled,
                         "The projection on the polyhedron did not converge: look for nearly parallel rows, "
                         "or rescale the variables.");
+    }
+
+    /// A sparse model is ordered anew for each working set, and a dense column of A fills it.
+    [[nodiscard]] bool is_hard(Index iteration) {
+        if (!IsSparse || working_.size() <= DualModel<Scalar, IsSparse>::largest_dense) {
+            return false;
+        }
+        push_.setZero();
+        for (Index k = 0; k < working_.size() && !modelled_; ++k) {
+            push_ += data_->rows.row(working_[k]).transpose().cwiseSign().cwiseAbs();
+        }
+        return iteration >= most_sparse_steps ||
+               push_.squaredNorm() > most_fill * static_cast<Scalar>(stored_entries(data_->rows));
     }
 
     /// The gradient of the dual: how far each row is from the bound that its multiplier presses on.
@@ -290,6 +323,7 @@ private:
     Subset working_;
     Deadline deadline_;
     bool modelled_ = false;
+    bool gives_up_ = false;
     Scalar scale_ = 0;
     Scalar target_size_ = 0;
     Scalar largest_target_ = 0;

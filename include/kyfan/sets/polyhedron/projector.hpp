@@ -1,6 +1,8 @@
 #pragma once
 
+#include <kyfan/sets/polyhedron/core_projection.hpp>
 #include <kyfan/sets/polyhedron/dual_newton.hpp>
+#include <optional>
 
 namespace kyfan::detail {
 
@@ -75,6 +77,7 @@ private:
     Vector lower_, upper_;
 };
 
+/// Newton's method on the dual, which is quickest on a small or warm problem, with the core behind it.
 template <class Scalar, class Work, bool IsSparse>
 class PolyhedronProjector {
 public:
@@ -129,9 +132,34 @@ private:
 
     template <class Target>
     void solve(const Target& target) {
-        if (!newton_.solve(target)) {
+        if (!(is_hard_ ? solve_by_core(target) : solve_by_dual(target))) {
             throw Breakdown(Status::infeasible);
         }
+    }
+
+    template <class Target>
+    bool solve_by_dual(const Target& target) {
+        try {
+            return newton_.solve(target, true);
+        } catch (const Breakdown&) {
+            return solve_by_core(target);
+        }
+    }
+
+    /// The core keeps the job until the face has settled.
+    template <class Target>
+    bool solve_by_core(const Target& target) {
+        if (!core_) {
+            VectorX<Work> weights = VectorX<Work>::Ones(target.size());
+            newton_.base().multiply_by_weights(weights);
+            core_.emplace(newton_.constraints(), weights);
+        }
+        if (!core_->solve(target.template cast<Work>(), newton_.deadline())) {
+            return false;
+        }
+        newton_.adopt(target, core_->point(), core_->multipliers());
+        is_hard_ = !core_->was_easy();
+        return true;
     }
 
     [[nodiscard]] Work size() const {
@@ -161,6 +189,8 @@ private:
 
     DualNewton<Work, IsSparse, ClampBase<Work>> newton_;
     VectorX<Work> bound_multipliers_, anchor_;
+    std::optional<CoreProjection<Work>> core_;
+    bool is_hard_ = false;
     Work extent_;
     Work stretch_ = 1;  // of the last target, over the one that `newton_` saw
 };
