@@ -33,7 +33,8 @@ public:
     /// Goes on until the merit of the linear model is down to `goal`, and returns the least that it has seen.
     /// It stops at once if that is above `hopeless`.
     Scalar solve(const Conditions<Scalar>& c, const Iterate<Scalar>& at, const Units<Scalar>& units,
-                 const Damping<Scalar>& damping, Scalar goal, NewtonEquations<Scalar>& equations, Scalar hopeless = infinity<Scalar>) {
+                 const Damping<Scalar>& damping, Scalar goal, NewtonEquations<Scalar>& equations,
+                 Scalar hopeless = infinity<Scalar>) {
         Scalar least = infinity<Scalar>;
         Scalar fewest_wrong = infinity<Scalar>;
         for (int idle = 0; idle < patience && solve_on_guess(c, at, units, damping, equations);) {

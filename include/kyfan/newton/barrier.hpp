@@ -66,7 +66,8 @@ public:
         }
     }
 
-    /// Mehrotra's corrector, which makes up for the share `trust` of the second-order term of the present direction.
+    /// Mehrotra's corrector, which makes up for the share `trust` of the second-order term of the present
+    /// direction.
     void aim_at_path(Scalar mean, Scalar trust) {
         for (Bound& bound : bounds_) {
             bound.aim = mean * bound.weight - trust * bound.slack_move * bound.multiplier_move;

@@ -4,6 +4,21 @@
 
 namespace kyfan::detail {
 
+/// The length of the move in a variable, from its value, its unit if that is known, and the size of x.
+template <class Scalar>
+Scalar difference_length(Scalar x, Scalar unit, Scalar size, Scalar precision) {
+    unit = unit > 0 ? std::min(unit, std::max(size, Scalar(1))) : (size > 0 ? std::min(size, Scalar(1)) : 1);
+    return 4 * std::sqrt(precision) * std::max(std::abs(x), unit);
+}
+
+/// Where variable j goes in a move of that length: up, unless its bounds leave far more room below.
+template <class Scalar>
+Scalar moved_within(const StandardForm<Scalar>& form, Index j, Scalar x, Scalar length) {
+    const Scalar above = std::min(x + length, form.upper(j));
+    const Scalar below = std::max(x - length, form.lower(j));
+    return 2 * (above - x) >= x - below ? above : below;
+}
+
 /// The dense Jacobian of F by forward differences within the bounds, at one evaluation for each variable.
 template <class Scalar>
 class DifferenceJacobian {
@@ -41,15 +56,11 @@ bool DifferenceJacobian<Scalar>::fill(Field<Scalar>& field, const StandardForm<S
         size = std::max(size, std::abs(x[j]));
     }
     for (Index j = 0; j < x.size(); ++j) {
-        const Scalar unit = units[j] > 0 ? std::min(units[j], std::max(size, Scalar(1)))
-                                         : (size > 0 ? std::min(size, Scalar(1)) : 1);
-        Scalar length = 4 * std::sqrt(precision) * std::max(std::abs(x[j]), unit);
+        Scalar length = difference_length(x[j], units[j], size, precision);
         matrix.col(j).setZero();
         bool visible = form.lower(j) == form.upper(j);
         for (int tries = 0; !visible && tries < most_tries; ++tries, length *= lengthening) {
-            const Scalar above = std::min(x[j] + length, form.upper(j));
-            const Scalar below = std::max(x[j] - length, form.lower(j));
-            probe_[j] = 2 * (above - x[j]) >= x[j] - below ? above : below;
+            probe_[j] = moved_within(form, j, x[j], length);
             if (!field.evaluate(probe_, value_)) {
                 if (tries == 0) {
                     return false;

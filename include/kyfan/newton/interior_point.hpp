@@ -29,10 +29,10 @@ public:
     bool begin(const Conditions<Scalar>& c, const Iterate<Scalar>& start) {
         resize(c.form);
         at_ = best_ = start;
-        state_ = {};
+        state_ = {.pivots = !c.affine && c.form.rows() == 0};
         if (!c.linearise(at_, units())) {
             scaling_.use_sizes(at_);
-        } else if (c.affine) {
+        } else if (starts_afresh(c)) {
             estimate_solution(c);
         } else {
             scaling_.fit_to_terms(c, at_);
@@ -47,14 +47,16 @@ public:
         if (!c.linearise(at_, units())) {
             return false;
         }
-        if (!equations_.factor(c, units(), damping(c)) || !find_direction(c)) {
-            return stabilise(c);
+        if (!equations_.factor(c, units(), damping()) || !find_direction(c)) {
+            return stabilise();
         }
         if (!take_step(c)) {
             return false;
         }
-        if (const Scalar error = keep_if_best(c, at_); error < state_.finish_below) {
-            state_.finish_below = error / gain_between_finishes;
+        follow_multipliers(c);
+        state_.path_error = keep_if_best(c, at_);
+        if (state_.path_error < state_.finish_below) {
+            state_.finish_below = state_.path_error / gain_between_finishes;
             finish(c);
         }
         return keeps_gaining(c);
@@ -71,9 +73,11 @@ public:
 private:
     /// The path is quickest to follow from a start that is a little larger than the solution.
     static constexpr Scalar start_margin = 4;
-    /// Where variables have two bounds, the solution is seldom much smaller than this share of their usual distance.
+    /// Where variables have two bounds, the solution is seldom much smaller than this share of their usual
+    /// distance.
     static constexpr Scalar share_of_width = Scalar(0.1);
-    /// The start of a nonlinear problem carries the user's knowledge, so it moves only by this share of its units.
+    /// The start of a nonlinear problem on a box carries the user's knowledge, so it moves only by this share of
+    /// its units.
     static constexpr Scalar nonlinear_margin = Scalar(0.1);
     /// Steps that stay short while the equations are far from met show that the start was too small. It then grows.
     static constexpr int steps_before_restart = 8;
@@ -84,7 +88,7 @@ private:
     /// it is so near that Newton's method can take over, or F is nonlinear and may not be monotone.
     static constexpr int patience = 30;
     static constexpr int nonlinear_patience = 15;
-    static constexpr int late_patience = 5;
+    static constexpr int late_patience = 10;
     static constexpr Scalar within_reach = Scalar(1e-6);
     static constexpr Scalar share_to_boundary = Scalar(0.998);
     /// A corrector costs a solve, so it is tried only on a short step, and aims a little further.
@@ -97,21 +101,21 @@ private:
     static constexpr Scalar predictor_accuracy = Scalar(1e-4);
     static constexpr Scalar first_corrector_accuracy = Scalar(1e-6);
     static constexpr Scalar last_corrector_accuracy = Scalar(1e-13);
-    static constexpr Scalar accuracy_per_product = 10;
+    static constexpr Scalar accuracy_per_product = Scalar(0.1);
     static constexpr Scalar useless_accuracy = Scalar(0.1);
     /// The proximal term also keeps x from drifting along an unbounded set of solutions. It falls where refinement
     /// cannot take it out, and grows if factors fail. Below the second value, factors need pivoting.
     static constexpr Scalar first_regularisation = Scalar(1e-9);
-    static constexpr Scalar least_without_pivoting = Scalar(5e-12);
-    static constexpr Scalar least_regularisation = Scalar(1e-13);
+    static constexpr Scalar least_without_pivoting = Scalar(5e-11);
+    static constexpr Scalar least_regularisation = Scalar(1e-15);
     static constexpr Scalar most_regularisation = Scalar(1e-5);
     static constexpr Scalar regularisation_fall = 10;
     static constexpr Scalar regularisation_rise = 30;
     /// For a nonlinear F, the error in the equations may lag this far behind the products before a step is cut.
     static constexpr Scalar most_lag = 4;
     static constexpr int most_halvings = 14;
-    /// A finish that fails costs a factorisation or more, so it waits until the active set is likely to be right. It
-    /// is dropped at once if its first guess is wrong by more than the last value, in the units of the start.
+    /// A finish that fails costs a factorisation or more, so it waits until the active set is likely to be right.
+    /// It is dropped at once if its first guess is wrong by more than the last value, in the units of the start.
     static constexpr Scalar first_finish = Scalar(1e-4);
     static constexpr Scalar gain_between_finishes = 32;
     static constexpr Scalar wild_guess = Scalar(1e-2);
@@ -120,6 +124,7 @@ private:
         bool improved = false;
         bool pivots = false;
         Scalar error = infinity<Scalar>;
+        Scalar path_error = infinity<Scalar>;  // the best point may have come from a finish
         Scalar regularisation = first_regularisation;
         Scalar regularisation_floor = least_regularisation;
         Scalar first_infeasibility = 0;
@@ -133,8 +138,9 @@ private:
 
     [[nodiscard]] const Units<Scalar>& units() const { return scaling_.units(); }
     static bool is_fixed(const Conditions<Scalar>& c, Index i) { return Barrier<Scalar>::is_fixed(c, i); }
-    [[nodiscard]] Damping<Scalar> damping(const Conditions<Scalar>& c) const {
-        return {0, state_.regularisation, c.affine && !state_.pivots ? Definiteness::monotone : Definiteness::unknown};
+    static bool starts_afresh(const Conditions<Scalar>& c) { return c.affine || c.form.rows() > 0; }
+    [[nodiscard]] Damping<Scalar> damping() const {
+        return {0, state_.regularisation, !state_.pivots ? Definiteness::monotone : Definiteness::unknown};
     }
 
     /// Solves the problem with a quadratic penalty on moving in place of the inequalities. The sizes of that answer
@@ -148,7 +154,7 @@ private:
             equations_.set_weights(c, i, weight, is_fixed(c, i) ? 0 : 1);
             equations_.set_change(i, weight * shortfall - (is_fixed(c, i) ? 0 : c.marginal(at_, i)));
         }
-        if (!equations_.factor(c, units(), damping(c))) {
+        if (!equations_.factor(c, units(), damping())) {
             return;
         }
         equations_.solve(c, units(), predictor_accuracy, move_);
@@ -184,7 +190,7 @@ private:
     }
 
     bool move_inside(const Conditions<Scalar>& c) {
-        const Scalar margin = c.affine ? 1 : nonlinear_margin;
+        const Scalar margin = starts_afresh(c) ? 1 : nonlinear_margin;
         for (Index i = 0; i < c.variables(); ++i) {
             const Scalar room = std::min(margin * units().z[i],
                                          std::min(margin, Scalar(0.5)) * (c.form.upper(i) - c.form.lower(i)));
@@ -205,7 +211,8 @@ private:
     /// multipliers may go further than x, or less far.
     [[nodiscard]] Step step_within(const Conditions<Scalar>& c, Scalar share, Scalar more = 0) const {
         const Step longest = barrier_.longest_step();
-        const Step step{std::min(Scalar(1), share * longest.primal + more), std::min(Scalar(1), share * longest.dual + more)};
+        const Step step{std::min(Scalar(1), share * longest.primal + more),
+                        std::min(Scalar(1), share * longest.dual + more)};
         return c.affine && c.form.rows() > 0 ? step : Step{step.shorter(), step.shorter()};
     }
 
@@ -220,11 +227,13 @@ private:
             return false;
         }
         const Step predictor = step_within(c, 1);
-        const Scalar fall = std::clamp(barrier_.mean_product(c, predictor) / std::max(mean, tiniest<Scalar>), Scalar(0), Scalar(1));
+        const Scalar fall =
+            std::clamp(barrier_.mean_product(c, predictor) / std::max(mean, tiniest<Scalar>), Scalar(0), Scalar(1));
         const Scalar target = mean * fall * fall * fall;
         // The second-order term of a predictor that is blocked early is far larger than any step will see.
         barrier_.aim_at_path(target, predictor.shorter() < long_enough ? predictor.shorter() : 1);
-        const Scalar accuracy = std::clamp(accuracy_per_product * mean, last_corrector_accuracy, first_corrector_accuracy);
+        const Scalar accuracy =
+            std::clamp(accuracy_per_product * mean, last_corrector_accuracy, first_corrector_accuracy);
         const Scalar reached = solve(accuracy);
         if (!(reached < useless_accuracy)) {
             return false;
@@ -240,40 +249,56 @@ private:
             }
         }
         if (reached > regularisation_fall * accuracy) {
-            state_.regularisation = std::max(state_.regularisation_floor, state_.regularisation / regularisation_fall);
+            state_.regularisation =
+                std::max(state_.regularisation_floor, state_.regularisation / regularisation_fall);
             state_.pivots = state_.pivots || state_.regularisation < least_without_pivoting;
         }
         return true;
     }
 
     /// After factors have failed. False if nothing is left to try.
-    bool stabilise(const Conditions<Scalar>& c) {
-        if (!c.affine || std::exchange(state_.pivots, true)) {
+    bool stabilise() {
+        if (std::exchange(state_.pivots, true)) {
             state_.regularisation_floor = state_.regularisation *= regularisation_rise;
         }
         return state_.regularisation < most_regularisation;
     }
 
     bool take_step(const Conditions<Scalar>& c) {
-        const Scalar before = c.affine ? 0 : barrier_.infeasibility(c, at_, units(), {});
-        const auto keeps_pace = [&](Step length) {
+        Step length = step_within(c, share_to_boundary);
+        // Unequal lengths leave an error in the equations, as a nonlinear F does.
+        const auto is_exact = [&] { return c.affine && length.primal == length.dual; };
+        const Scalar before = is_exact() ? 0 : barrier_.infeasibility(c, at_, units(), {});
+        const auto keeps_pace = [&] {
             return barrier_.infeasibility(c, trial_, units(), length) <=
-                   std::max((1 - length.primal / 16) * before,
+                   std::max((1 - length.shorter() / 16) * before,
                             most_lag * state_.first_infeasibility * barrier_.mean_product(c, length));
         };
-        Step length = step_within(c, share_to_boundary);
-        for (int halvings = 0; halvings < most_halvings; ++halvings, length = {length.primal / 2, length.dual / 2}) {
+        for (int halvings = 0; halvings < most_halvings; ++halvings) {
             for (Index i = 0; i < c.size(); ++i) {
                 trial_.z[i] = at_.z[i] + (c.is_row(i) ? length.dual : length.primal) * move_.z[i];
             }
-            if (c.evaluate(trial_) && (c.affine || keeps_pace(length))) {
+            if (c.evaluate(trial_) && (is_exact() || keeps_pace())) {
                 std::swap(at_, trial_);
                 barrier_.take_step(length);
                 state_.infeasible_share *= 1 - length.shorter();
                 return true;
             }
+            length.primal = length.dual = length.primal == length.dual ? length.primal / 2 : length.shorter();
         }
         return false;
+    }
+
+    /// Multipliers that outgrow their unit would be held back by the proximal term, so the unit grows with them.
+    void follow_multipliers(const Conditions<Scalar>& c) {
+        const Index rows = c.form.rows();
+        const Scalar size = rows == 0 ? 0
+                                      : at_.z.tail(rows).cwiseQuotient(units().z.tail(rows)).norm() /
+                                            std::sqrt(static_cast<Scalar>(rows));
+        if (size > start_margin) {
+            scaling_.stretch(c, 1, size);
+            state_.error = c.residual(best_, units());
+        }
     }
 
     Scalar keep_if_best(const Conditions<Scalar>& c, const Iterate<Scalar>& at) {
@@ -288,11 +313,15 @@ private:
 
     void finish(const Conditions<Scalar>& c) {
         barrier_.guess(c, active_set_);
-        if (std::isfinite(active_set_.solve(c, at_, units(), damping(c), c.precision, equations_, wild_guess))) {
+        const auto settles = [&](const Iterate<Scalar>& from, const Damping<Scalar>& added) {
+            const Scalar merit = active_set_.solve(c, from, units(), added, c.precision, equations_, wild_guess);
             trial_.z = active_set_.solution();
-            if (c.evaluate(trial_)) {
-                keep_if_best(c, trial_);
-            }
+            return std::isfinite(merit) && c.evaluate(trial_) && keep_if_best(c, trial_) == state_.error &&
+                   merit == 0;
+        };
+        // The guess is right, but its equations may be too ill-conditioned for these factors.
+        if (settles(at_, damping()) && c.affine && state_.error > c.rounding()) {
+            settles(best_, {0, c.rounding(), Definiteness::unknown});
         }
     }
 
@@ -307,7 +336,8 @@ private:
         }
         // At a degenerate solution the error is the square root of the products, so they may go far below rounding.
         const bool path_goes_on = state_.improved || distance > c.precision * std::sqrt(c.precision);
-        const int allowed = state_.error < within_reach ? late_patience : (c.affine ? patience : nonlinear_patience);
+        const int allowed =
+            state_.path_error < within_reach ? late_patience : (c.affine ? patience : nonlinear_patience);
         return path_goes_on && state_.error > c.rounding() && state_.slow_steps < allowed;
     }
 

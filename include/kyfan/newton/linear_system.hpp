@@ -124,7 +124,9 @@ protected:
     LinearSystem& operator=(LinearSystem&&) noexcept = default;
     ~LinearSystem() = default;
 
-    void reserve_vectors(Index size) { diagonal_ = weights_ = right_ = product_ = correction_ = refined_ = Vector::Zero(size); }
+    void reserve_vectors(Index size) {
+        diagonal_ = weights_ = right_ = product_ = correction_ = refined_ = Vector::Zero(size);
+    }
 
     [[nodiscard]] bool is_held(Index i) const { return diagonal_[i] == infinity<Scalar>; }
     /// 1/units.g, or 0 for an unknown that is held.
@@ -153,7 +155,8 @@ private:
 
     [[nodiscard]] Scalar length(const Vector& g) const {
         const auto entries = g.cwiseProduct(weights_);
-        return max_across(std::isnan(entries.sum()) ? infinity<Scalar> : entries.template lpNorm<Eigen::Infinity>());
+        return max_across(std::isnan(entries.sum()) ? infinity<Scalar>
+                                                    : entries.template lpNorm<Eigen::Infinity>());
     }
 
     Vector diagonal_, weights_, right_, product_, correction_, refined_;

@@ -8,7 +8,8 @@ namespace kyfan::detail {
 /// Unlike a scaling by the largest entries, it forgets the units that the user has chosen.
 /// `given` and `counts` are workspace.
 template <class Scalar>
-void find_geometric_units(const StandardForm<Scalar>& form, int passes, VectorX<Scalar>& units, VectorX<Scalar>& given, VectorX<Scalar>& counts) {
+void find_geometric_units(const StandardForm<Scalar>& form, int passes, VectorX<Scalar>& units,
+                          VectorX<Scalar>& given, VectorX<Scalar>& counts) {
     if (form.rows() == 0) {
         units.setOnes(form.size());
         return;
@@ -38,7 +39,8 @@ void find_geometric_units(const StandardForm<Scalar>& form, int passes, VectorX<
         }
         logarithms.head(n).array() /= counts.head(n).array();
     }
-    units = logarithms.unaryExpr([](Scalar exponent) { return std::ldexp(Scalar(1), static_cast<int>(std::lround(exponent))); });
+    units = logarithms.unaryExpr(
+        [](Scalar exponent) { return std::ldexp(Scalar(1), static_cast<int>(std::lround(exponent))); });
 }
 
 /// Chooses the units in which a method judges its iterates, regularises and pivots. The system must hold the
@@ -94,9 +96,11 @@ public:
         }
         find_largest_entries(c, false);
         // F has a unit of its own, which the multipliers share. A linear program shows it only in the size of F.
-        const Scalar size = std::max(Scalar(1), c.largest([&](Index i) { return c.is_row(i) ? c.level(at, i) * units_.z[i] : c.level(at, i) / units_.z[i]; }));
-        const Scalar slope =
-            c.largest([&](Index i) { return i < n ? units_.z[i] * std::max(work_[i], std::abs(at.field[i]) / size) : 0; });
+        const Scalar size = std::max(Scalar(1), c.largest([&](Index i) {
+            return c.is_row(i) ? c.level(at, i) * units_.z[i] : c.level(at, i) / units_.z[i];
+        }));
+        const Scalar slope = c.largest(
+            [&](Index i) { return i < n ? units_.z[i] * std::max(work_[i], std::abs(at.field[i]) / size) : 0; });
         for (Index i = 0; i < c.size() && slope > 0; ++i) {
             units_.z[i] *= i < n ? 1 / std::sqrt(slope) : std::sqrt(slope);
         }

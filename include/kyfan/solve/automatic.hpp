@@ -114,8 +114,9 @@ private:
         const auto cost = [this, &problem] {
             return *(step_cost_ = step_cost_ ? *step_cost_ : second_order_->step_cost(problem));
         };
-        itinerary_.advance({SecondOrder<Problem>::affine, !HasJacobian<Problem>, second_order_->has_rows(), Problem::has_general_rows,
-                            second_order_->is_warm(), Problem::Vector::SizeAtCompileTime != Eigen::Dynamic,
+        itinerary_.advance({SecondOrder<Problem>::affine, !HasJacobian<Problem>, second_order_->has_rows(),
+                            Problem::has_general_rows, second_order_->is_warm(),
+                            Problem::Vector::SizeAtCompileTime != Eigen::Dynamic,
                             Distributed<typename Problem::Space>, second_order_->levels(problem), cost});
     }
 
@@ -190,18 +191,20 @@ private:
     double trial_merit_ = 0;
 };
 
-/// Whether the core can set out from a point that is only within the bounds. With F = 0 it must not: every point of C
-/// is then a solution, and the one nearest to the start is promised.
+/// Whether the core can set out from a point that is only within the bounds. With F = 0 it must not: every point of
+/// C is then a solution, and the one nearest to the start is promised.
 template <class Problem>
 bool is_start_for_core(Problem& problem, typename Problem::Point& point) {
     using Scalar = typename Problem::Scalar;
-    if (!SecondOrder<Problem>::can_linearise(problem) || has_contradictory_bounds(problem.set()) || !problem.defined(point)) {
+    if (!SecondOrder<Problem>::can_linearise(problem) || has_contradictory_bounds(problem.set()) ||
+        !problem.defined(point)) {
         return false;
     }
     if (!point.field().isZero(0)) {
         return true;
     }
-    typename Problem::Vector elsewhere = (point.x().array().abs() + 1) * probe_direction<Scalar>(problem.dimension(), 0).array();
+    typename Problem::Vector elsewhere =
+        (point.x().array().abs() + 1) * probe_direction<Scalar>(problem.dimension(), 0).array();
     typename Problem::Vector field = elsewhere;
     move_within(Bounds<Scalar>(problem.set()), point.x(), elsewhere);
     return !problem.evaluate(elsewhere, field) || !field.isZero(0);

@@ -12,11 +12,11 @@ namespace kyfan::detail {
 /// What the choice of a route rests on.
 struct Structure {
     bool affine;
-    bool differenced;  ///< The Jacobian costs an evaluation of F for each variable.
-    bool has_rows;     ///< C is more than a box.
+    bool differenced;      ///< The Jacobian costs an evaluation of F for each variable.
+    bool has_rows;         ///< C is more than a box.
     bool hard_to_project;  ///< C has general rows.
-    bool warm;         ///< The start is the answer to a nearby problem, with its multipliers.
-    bool fixed_size;   ///< The size of x is known at compile time, which makes a first-order step all but free.
+    bool warm;             ///< The start is the answer to a nearby problem, with its multipliers.
+    bool fixed_size;       ///< The size of x is known at compile time, which makes a first-order step all but free.
     bool distributed;
     Index levels;  ///< Variables and rows.
     /// The time of a Newton step, counted in first-order iterations. Finding it may take an ordering.
@@ -28,6 +28,7 @@ struct Structure {
     [[nodiscard]] bool is_small() const { return levels <= 300 && !distributed; }
     /// From this size on, inexact steps save enough to be worth the risk that they fail.
     [[nodiscard]] bool is_large() const { return levels > 1000; }
+    [[nodiscard]] bool has_many_rows() const { return hard_to_project && !is_small() && !warm; }
     /// An easy problem needs a few dozen first-order iterations in all.
     [[nodiscard]] bool is_dear() const { return step_cost() > 25; }
     [[nodiscard]] bool can_factor() const { return std::isfinite(step_cost()); }
@@ -47,15 +48,20 @@ inline constexpr std::array<RouteChoice, 10> routes{{
      [](const Structure& s) { return !s.affine && !s.differenced && !s.has_rows && s.is_large(); }},
     // An easy problem may be solved in less time than one Newton step takes.
     {SolveRoute::first_order_trial, 1,
-     [](const Structure& s) { return (s.is_dear() || (s.fixed_size && s.differenced)) && !s.hard_to_project && s.can_factor(); }},
+     [](const Structure& s) {
+         return (s.is_dear() || (s.fixed_size && s.differenced)) && !s.hard_to_project && s.can_factor();
+     }},
     // Often a guess or two will do. With rows, that takes good multipliers to start from.
     {SolveRoute::active_set, 1,
      [](const Structure& s) { return s.affine && (s.warm || !s.has_rows) && !s.is_dear(); }},
     // A dear factorisation is much cheaper without the variables at their bounds, which an interior point keeps.
+    // Among many rows, though, guesses at the active set settle only from near the answer.
     {SolveRoute::newton, 1,
-     [](const Structure& s) { return (!s.affine || (s.is_dear() && !s.has_rows)) && s.can_factor(); }},
+     [](const Structure& s) {
+         return (s.affine ? s.is_dear() && !s.has_rows : !s.has_many_rows()) && s.can_factor();
+     }},
     {SolveRoute::interior_point, 1, [](const Structure& s) { return s.can_factor(); }},
-    {SolveRoute::newton, 1, [](const Structure& s) { return s.affine && s.can_factor(); }},
+    {SolveRoute::newton, 1, [](const Structure& s) { return (s.affine || s.has_many_rows()) && s.can_factor(); }},
     // What is left is most likely not monotone.
     {SolveRoute::newton_after_lemke, 4, [](const Structure& s) { return s.is_small(); }},
     {SolveRoute::newton_from_afar, 24, [](const Structure& s) { return s.is_small() || !s.is_dear(); }},

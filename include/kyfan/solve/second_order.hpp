@@ -1,6 +1,8 @@
 #pragma once
 
 #include <kyfan/newton/core.hpp>
+#include <kyfan/newton/sparse_differences.hpp>
+#include <kyfan/sets/given_rows.hpp>
 #include <kyfan/solve/jacobian.hpp>
 
 namespace kyfan::detail {
@@ -21,12 +23,19 @@ class SecondOrder {
                                                             std::declval<const typename Problem::Vector&>()))>;
     static constexpr bool differenced = !HasJacobian<Problem>;
     using System = typename SystemFor<Matrix, Work>::Type;
+    /// Sparse rows suggest a sparse F, and make the first-order steps dear.
+    static constexpr bool may_be_sparse = differenced && is_made_with<typename Problem::Set, IsSparsePolyhedron>;
+
+    struct SparsePart {
+        SparseSystem<Work> system;
+        SparseDifferences<Work> differences;
+    };
 
 public:
     static constexpr bool affine = HasConstantJacobian<Function>;
 
     static bool can_linearise(const Problem& problem) {
-        return !differenced || problem.dimension() <= DifferenceJacobian<Work>::largest;
+        return !differenced || may_be_sparse || problem.dimension() <= DifferenceJacobian<Work>::largest;
     }
 
     SecondOrder(const Problem& problem, const Point& first)
@@ -104,17 +113,23 @@ public:
     [[nodiscard]] bool is_promising() const { return is_new_ && core_.may_pass(); }
     [[nodiscard]] bool is_warm() const { return warm_; }
     [[nodiscard]] bool is_at_rounding() const { return core_.is_at_rounding(); }
-    [[nodiscard]] std::int64_t factorisations() const { return system_.factorisations(); }
+    [[nodiscard]] std::int64_t factorisations() const { return system_of(*this).factorisations(); }
 
     /// The time of one Newton step, counted in first-order iterations.
     double step_cost(Problem& problem) {
         View view(*this, problem);
         const auto& start = core_.start();
-        if (std::same_as<System, SparseSystem<Work>> &&
+        if ((std::same_as<System, SparseSystem<Work>> || is_sparse()) &&
             !view.linearise(start.z.head(form_->variables()), start.field, start.field)) {
+            if constexpr (may_be_sparse) {
+                if (sparse_.differences.is_too_dense()) {
+                    return infinity<double>;
+                }
+            }
             return 0;  // the methods will find a point with a finite Jacobian
         }
-        return system_.factor_cost(*form_) + (differenced ? static_cast<double>(form_->variables()) : 0);
+        return system_of(*this).factor_cost(*form_) +
+               (differenced && !is_sparse() ? static_cast<double>(form_->variables()) : 0);
     }
 
 private:
@@ -124,7 +139,7 @@ private:
         View(SecondOrder& owner, Problem& problem) : owner_(&owner), problem_(&problem) {}
 
         Conditions<Work> conditions(double tolerance) {
-            return {*owner_->form_, *this, owner_->system_, affine, precision(), static_cast<Work>(tolerance)};
+            return {*owner_->form_, *this, system_of(*owner_), affine, precision(), static_cast<Work>(tolerance)};
         }
 
         void check_deadline() const override { problem_->check_deadline(); }
@@ -140,6 +155,15 @@ private:
 
         bool linearise(In<Work> x, In<Work> value, In<Work> units) override {
             auto& system = owner_->system_;
+            if constexpr (may_be_sparse) {
+                if (SparsePart& sparse = owner_->sparse_; owner_->is_sparse()) {
+                    Eigen::SparseMatrix<Work> matrix;
+                    const bool finite =
+                        sparse.differences.fill(*this, *owner_->form_, precision(), x, value, units, matrix);
+                    finite ? hand_over(std::move(matrix), sparse.system) : void();
+                    return finite;
+                }
+            }
             if constexpr (differenced) {
                 return owner_->differences_.fill(*this, *owner_->form_, precision(), x, value, units,
                                                  system.own(x.size()));
@@ -172,6 +196,20 @@ private:
         SecondOrder* owner_;
         Problem* problem_;
     };
+
+    /// Up to this size, dense differences cost less than finding a pattern.
+    [[nodiscard]] bool is_sparse() const { return may_be_sparse && form_->variables() > largest_preallocated; }
+
+    template <class Self>
+    static auto& system_of(Self& self) {
+        using Base = std::conditional_t<std::is_const_v<Self>, const LinearSystem<Work>, LinearSystem<Work>>;
+        if constexpr (may_be_sparse) {
+            if (self.is_sparse()) {
+                return static_cast<Base&>(self.sparse_.system);
+            }
+        }
+        return static_cast<Base&>(self.system_);
+    }
 
     static System make_system(const Problem& problem) {
         if constexpr (Distributed<Matrix>) {
@@ -219,6 +257,7 @@ private:
     std::shared_ptr<const StandardForm<Work>> form_;
     System system_;
     [[no_unique_address]] Maybe<differenced, DifferenceJacobian<Work>> differences_;
+    [[no_unique_address]] Maybe<may_be_sparse, SparsePart> sparse_;
     NewtonCore<Work> core_;
     Point point_, spare_;
     VectorX<Work> multipliers_;  // of the rows, at `point_`

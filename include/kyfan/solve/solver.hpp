@@ -262,9 +262,10 @@ private:
         suggest_multipliers();
         std::optional<Status> ending = check(point, last);
         if constexpr (may_start_outside) {
-            // A start on some rows may be the answer, with multipliers that are not known. On a small problem, that is
-            // worth a brief look.
-            if (!ending && iterations_ == 0 && (last || problem_.form()->size() <= detail::largest_preallocated) && monitor_.judge().is_on_rows(problem_, point)) {
+            // A start on some rows may be the answer, with multipliers that are not known. On a small problem, that
+            // is worth a brief look.
+            if (!ending && iterations_ == 0 && (last || problem_.form()->size() <= detail::largest_preallocated) &&
+                monitor_.judge().is_on_rows(problem_, point)) {
                 monitor_.judge().set_deadline(last ? deadline : detail::Deadline::at_once());
                 ending = check_by_projection(point, last);
                 monitor_.judge().set_deadline(deadline);

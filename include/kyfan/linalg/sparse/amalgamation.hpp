@@ -28,7 +28,8 @@ public:
 
     [[nodiscard]] Supernodes supernodes() {
         const int n = parent_.count();
-        // A front may have joined an earlier sibling, so only its last step is sure to follow those of its children.
+        // A front may have joined an earlier sibling, so only its last step is sure to follow those of its
+        // children.
         Table<int> last(n);
         for (int node = 0; node < n; ++node) {
             last[leader(node)] = node;

@@ -58,8 +58,8 @@ public:
     }
 
 private:
-    /// With fewer multiply-adds than this for each entry of the factor, assembling fronts and solving with them costs more
-    /// than it saves.
+    /// With fewer multiply-adds than this for each entry of the factor, assembling fronts and solving with them
+    /// costs more than it saves.
     static constexpr double least_frontal_intensity = 20;
 
     static sparse::Pattern pattern_of(const Matrix& a) {
