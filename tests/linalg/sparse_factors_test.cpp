@@ -1,4 +1,5 @@
 #include <kyfan/linalg/sparse/factors.hpp>
+#include <set>
 #include <support/helpers.hpp>
 #include <vector>
 
@@ -345,6 +346,37 @@ TEST_CASE("sparse factors: the rows of a market come after its flows") {
     const Sparse regularised = bipartite_flow_matrix(sellers, buyers, 1, -1e-8);
     REQUIRE(factors.factor_quasi_definite(regularised));
     CHECK(planted_roundings(factors, regularised, 1) < 1000);
+}
+
+TEST_CASE("sparse factors: in any forest of fronts, a parent follows its children") {
+    for (int seed = 0; seed < 300; seed += seed_stride) {
+        // Small clusters of unequal sizes hang from a dense core, so that fronts join their siblings.
+        Random random(seed);
+        constexpr int core = 12;
+        constexpr int n = 120;
+        FactorEntries entries;
+        for (int i = 0; i < n; ++i) {
+            for (int k = random.integer(1, i < core ? core : 8); k > 0; --k) {
+                couple_both_ways(entries, i,
+                                 random.one_in(12) ? random.integer(0, n - 1) : random.integer(0, core - 1), 1);
+            }
+        }
+        const Sparse a = with_stored_diagonal(n, entries);
+        namespace sparse = kyfan::detail::sparse;
+        const auto elimination = sparse::fill_reducing_elimination<double>(
+            sparse::symmetric_graph({n, a.outerIndexPtr(), a.innerIndexPtr()}));
+        const sparse::Supernodes fronts = sparse::Amalgamation(elimination).supernodes();
+        std::set<int> numbers;
+        bool is_ordered = true;
+        for (int step = 0; step < n; ++step) {
+            const int parent = elimination.parent[step];
+            numbers.insert(fronts.of_step[step]);
+            is_ordered = is_ordered && (parent == sparse::none || fronts.of_step[parent] >= fronts.of_step[step]);
+        }
+        CAPTURE(seed);
+        CHECK(is_ordered);
+        CHECK(std::ssize(numbers) == fronts.parent.count());
+    }
 }
 
 TEST_CASE("sparse factors: hubs along a path are not left to the end") {
