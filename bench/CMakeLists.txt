@@ -15,8 +15,11 @@ kyfan_add_benchmark(traffic)
 
 # Each peer takes part if it is found.
 kyfan_add_benchmark(games)
-kyfan_add_benchmark(peers peers/osqp.cpp peers/petsc.cpp peers/siconos.cpp)
+kyfan_add_benchmark(peers peers/petsc.cpp peers/siconos.cpp)
 kyfan_add_benchmark(factorisations)
+kyfan_add_benchmark(programs)
+target_compile_definitions(bench_programs PRIVATE
+  KYFAN_CLARABEL="${PROJECT_SOURCE_DIR}/build/peers/bin/python ${CMAKE_CURRENT_SOURCE_DIR}/peers/clarabel_times.py")
 
 function(kyfan_use_peer benchmark name header library)
   find_path(${name}_INCLUDE_DIR ${header} PATH_SUFFIXES ${ARGN})
@@ -29,7 +32,6 @@ function(kyfan_use_peer benchmark name header library)
 endfunction()
 
 list(APPEND CMAKE_PREFIX_PATH ${PROJECT_SOURCE_DIR}/build/peers)
-kyfan_use_peer(peers OSQP osqp_api_functions.h osqp osqp)
 kyfan_use_peer(peers SICONOS lcp_cst.h siconos_numerics siconos/numerics)
 kyfan_use_peer(games HIGHS interfaces/highs_c_api.h highs highs)
 kyfan_use_peer(factorisations CHOLMOD cholmod.h cholmod suitesparse)

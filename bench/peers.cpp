@@ -149,48 +149,9 @@ void reaction(int side) {
                 peer / own);
 }
 
-void quadratic_programs(const std::filesystem::path& folder) {
-    std::ifstream index(folder / "index.csv");
-    std::string line;
-    if (!std::getline(index, line)) {
-        throw std::runtime_error(folder.string() + " has no index.csv");
-    }
-    std::printf("\n%-10s %10s %10s\n", "program", "kyfan ms", "OSQP ms");
-    double log_sum = 0;
-    int count = 0;
-    for (; std::getline(index, line); ++count) {
-        std::ranges::replace(line, ',', ' ');
-        std::string name;
-        std::string sizes;
-        QuadraticProgram problem;
-        std::istringstream(line) >> name >> sizes >> sizes >> problem.constant >> problem.optimum;
-        const std::string stem = folder / name;
-        problem.p = kyfan::read_matrix<Sparse>(stem + ".P.mtx");
-        problem.a = kyfan::read_matrix<Sparse>(stem + ".A.mtx");
-        problem.q = kyfan::read_matrix<VectorXd>(stem + ".q.mtx");
-        problem.lower = kyfan::read_matrix<VectorXd>(stem + ".l.mtx");
-        problem.upper = kyfan::read_matrix<VectorXd>(stem + ".u.mtx");
-        const double own = own_time(problem, [&] {
-            return kyfan::solve(kyfan::affine(problem.p, problem.q),
-                                kyfan::Polyhedron(problem.a, problem.lower, problem.upper), {.tolerance = 1e-6})
-                .x;
-        });
-        double peer = no_answer;
-        for (const Contender& contender : osqp(problem)) {
-            peer = time_of(contender, problem, 1e-2, 20);
-        }
-        std::printf("%-10s %10.3f %10.3f\n", name.c_str(), 1e3 * own, 1e3 * peer);
-        log_sum += std::log((peer + 1e-3) / (own + 1e-3));
-    }
-    std::printf("geometric mean of (OSQP + 1 ms)/(kyfan + 1 ms): %.2f\n", std::exp(log_sum / count));
-}
-
 }  // namespace
 
-int main(int argc, char** argv) try {
-    if (argc > 1) {
-        quadratic_programs(argv[1]);
-    }
+int main() try {
     complementarity();
     reaction(300);
 } catch (const std::exception& failure) {
