@@ -1,4 +1,4 @@
-// The plain solve beside other solvers: bench_peers [FOLDER OF QUADRATIC PROGRAMS]
+// The plain solve beside other solvers.
 // It prints its tables, and draws the ratios in peers.png.
 
 #include <sys/time.h>

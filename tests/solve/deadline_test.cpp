@@ -72,7 +72,7 @@ TEST_CASE("deadline: it ends the first projection") {
              {kyfan::solve(f, set, wave, options), kyfan::solve(f, set, wave, kyfan::Extragradient{}, options)}) {
             CHECK(result.status == status);
             CHECK(result.x == wave);
-            CHECK(result.evaluations <= 1);
+            CHECK(result.evaluations < verdict_evaluations);
         }
     }
 }

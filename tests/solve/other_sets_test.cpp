@@ -93,7 +93,7 @@ TEST_CASE("solve: ten iterations and ten more are the same bits as twenty") {
     while (straight.iterations() < 20) {
         REQUIRE(straight.step());
     }
-    CHECK(paused.run({.max_iterations = 10}).status == Status::iteration_limit);
+    CHECK(paused.run({.tolerance = 0, .max_iterations = 10}).status == Status::iteration_limit);
     auto saved = paused;
     CHECK(saved.run().iterations == 20);
     CHECK(saved.iterate() == straight.iterate());

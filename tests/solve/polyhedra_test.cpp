@@ -23,6 +23,9 @@ std::vector<bench::QuadraticProgram> modest_programs() {
     return programs;
 }
 
+/// So that a failure ends soon.
+const kyfan::Options enough{.max_iterations = 300};
+
 kyfan::Result<VectorXd> least_norm(const kyfan::Polyhedron<>& set, const kyfan::Options& options = {}) {
     return kyfan::solve(kyfan::affine(MatrixXd::Identity(2, 2), vec(0, 0)), set, options);
 }
@@ -31,19 +34,19 @@ kyfan::Result<VectorXd> least_norm(const kyfan::Polyhedron<>& set, const kyfan::
 
 TEST_CASE("polyhedra: public programs as given, shuffled and rescaled, and with a skew part") {
     for (const bench::QuadraticProgram& program : modest_programs()) {
-        const auto plain = program.solve();
+        const auto plain = program.solve(enough);
         CAPTURE(program.name, plain);
         CHECK((plain.converged() && program.solved_by(plain.x)));
         CHECK((plain.projections == 0 || program.a.rows() <= 100));
 
         bench::QuadraticProgram changed = program;
         const Sparse back = changed.shuffle(1);
-        const auto shuffled = changed.solve();
+        const auto shuffled = changed.solve(enough);
         CHECK((shuffled.converged() && program.solved_by(back * shuffled.x)));
 
         changed = program;
         changed.skew_about(plain.x, 1);
-        const auto skewed = changed.solve();
+        const auto skewed = changed.solve(enough);
         CHECK((skewed.converged() && changed.meets_conditions(skewed.x, skewed.multipliers)));
     }
 }
@@ -54,7 +57,7 @@ TEST_CASE("polyhedra: a hard projection goes to the core, and its answer is the 
         const VectorXd nearest = kyfan::project(kyfan::Polyhedron(program.a, program.lower, program.upper), target);
         program.p.setIdentity();
         program.q = -target;
-        const auto solved = program.solve();
+        const auto solved = program.solve(enough);
         CAPTURE(program.name, solved);
         CHECK(program.meets_conditions(solved.x, solved.multipliers));
         CHECK(program.holds(nearest));

@@ -108,8 +108,9 @@ TEST_CASE("no solution: without monotonicity") {
 
 TEST_CASE("no solution: a well-posed part does not hide one that has none") {
     const MatrixXd matrix{{1, 1, 0}, {1, 1, 0}, {0, 0, 1}};
-    const auto result = expect_no_solution(matrix, vec(-1, -2, -1e15), kyfan::whole_space(3));
-    CHECK(error(result.certificate, vec(-1, 1, 0)) < 1e-12);
+    const auto results = solved_three_ways(matrix, vec(-1, -2, -1e15), kyfan::whole_space(3));
+    CHECK(std::ranges::none_of(results, &kyfan::Result<VectorXd>::converged));
+    CHECK(error(results[0].certificate, vec(-1, 1, 0)) < 1e-12);
 }
 
 TEST_CASE("empty set: the certificate has a weight for each of the user's rows") {

@@ -88,7 +88,7 @@ private:
     /// it is so near that Newton's method can take over, or F is nonlinear and may not be monotone.
     static constexpr int patience = 30;
     static constexpr int nonlinear_patience = 15;
-    static constexpr int late_patience = 10;
+    static constexpr int late_patience = 5;
     static constexpr Scalar within_reach = Scalar(1e-6);
     static constexpr Scalar share_to_boundary = Scalar(0.998);
     /// A corrector costs a solve, so it is tried only on a short step, and aims a little further.
@@ -101,13 +101,13 @@ private:
     static constexpr Scalar predictor_accuracy = Scalar(1e-4);
     static constexpr Scalar first_corrector_accuracy = Scalar(1e-6);
     static constexpr Scalar last_corrector_accuracy = Scalar(1e-13);
-    static constexpr Scalar accuracy_per_product = Scalar(0.1);
+    static constexpr Scalar accuracy_per_product = 10;
     static constexpr Scalar useless_accuracy = Scalar(0.1);
     /// The proximal term also keeps x from drifting along an unbounded set of solutions. It falls where refinement
     /// cannot take it out, and grows if factors fail. Below the second value, factors need pivoting.
     static constexpr Scalar first_regularisation = Scalar(1e-9);
-    static constexpr Scalar least_without_pivoting = Scalar(5e-11);
-    static constexpr Scalar least_regularisation = Scalar(1e-15);
+    static constexpr Scalar least_without_pivoting = Scalar(5e-12);
+    static constexpr Scalar least_regularisation = Scalar(1e-13);
     static constexpr Scalar most_regularisation = Scalar(1e-5);
     static constexpr Scalar regularisation_fall = 10;
     static constexpr Scalar regularisation_rise = 30;
@@ -289,13 +289,20 @@ private:
         return false;
     }
 
+    /// Whether each entry of F has risen with its variable in the last step, as in a projection.
+    [[nodiscard]] bool is_curved_throughout(const Conditions<Scalar>& c) const {
+        const auto move = (at_.z - trial_.z).head(c.variables()).array();
+        return ((at_.field - trial_.field).array() * move > 0 || move == 0).all();
+    }
+
     /// Multipliers that outgrow their unit would be held back by the proximal term, so the unit grows with them.
+    /// That raises the term on x, which is harmless only beside the curvature of F.
     void follow_multipliers(const Conditions<Scalar>& c) {
         const Index rows = c.form.rows();
         const Scalar size = rows == 0 ? 0
                                       : at_.z.tail(rows).cwiseQuotient(units().z.tail(rows)).norm() /
                                             std::sqrt(static_cast<Scalar>(rows));
-        if (size > start_margin) {
+        if (size > start_margin && is_curved_throughout(c)) {
             scaling_.stretch(c, 1, size);
             state_.error = c.residual(best_, units());
         }
