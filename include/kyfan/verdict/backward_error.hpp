@@ -197,21 +197,21 @@ private:
     /// Gives each block the step for which the terms of F are as large as x, and leaves its size in `value`.
     void choose_steps(Problem& problem) {
         for (const UnitBlock& block : problem.facts.blocks) {
-            auto size = static_cast<Scalar>(block.extent);
-            Scalar work = 0;
-            Scalar largest = 0;
+            const auto extent = static_cast<Scalar>(block.extent);
+            Scalar size = extent;
             for (Index j = block.start; j < block.start + block.size; ++j) {
-                const Scalar term = slopes_[j] + std::abs(field[j]);
                 size = std::max(size, sizes[j]);
-                work = std::max(work, term * std::max(sizes[j], static_cast<Scalar>(block.extent)));
-                largest = std::max(largest, term);
             }
             size = problem.max_across(size);
-            work = problem.max_across(work);
-            largest = problem.max_across(largest);
+            Scalar force = 0;  // the terms of an entry count by its share of the size
+            for (Index j = block.start; j < block.start + block.size; ++j) {
+                const Scalar share =
+                    size > 0 ? std::max(std::max(sizes[j], extent) / size, problem.facts.precision) : 1;
+                force = std::max(force, share * (slopes_[j] + std::abs(field[j])));
+            }
+            force = problem.max_across(force);
             // At the origin only the shape of C matters, so any short step will do.
             const Scalar reach = size > 0 ? size : std::pow(problem.facts.precision, Scalar(4));
-            const Scalar force = work > 0 ? std::max(work / size, problem.facts.precision * largest) : largest;
             steps_.segment(block.start, block.size).setConstant(force > 0 ? reach / force : 1);
             value.segment(block.start, block.size).setConstant(size);
         }

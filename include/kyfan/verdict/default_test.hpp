@@ -54,14 +54,17 @@ private:
 
     /// The estimated error in x may be this many times the tolerance, which makes eight digits in double.
     static constexpr Scalar forward_allowance = 100;
-    /// Once only rounding is left, x is as good as it can be. Then a slope this share of the tolerance will do,
-    /// since a flatter problem is singular to within that; and less on a large mesh. A few digits must still be
-    /// right.
-    static constexpr Scalar least_slope = Scalar(0.125);
+    /// Once only rounding is left, x is as good as it can be, and six digits must do; fewer on a large mesh, whose
+    /// condition number grows with its size. One digit less will do if only multipliers are loose, as between rows
+    /// that are parallel to within the tolerance.
+    static constexpr Scalar allowance_at_rounding = 1e4;
+    static constexpr Scalar allowance_for_multipliers = 16;
     static constexpr Scalar worst_forward_error = Scalar(0.01);
     /// Rounding is this many times the noise in F; more, once a method has shown that it can do no better.
     static constexpr Scalar rounding = 16;
     static constexpr Scalar idle_rounding = 1024;
+    /// A residual of this many times the noise has no direction to speak of.
+    static constexpr Scalar mere_noise = 4;
     /// Setting noise to zero may leave other conditions with nothing but noise in them.
     static constexpr int most_rounds = 6;
 
@@ -163,10 +166,10 @@ Scalar DefaultTest<Scalar>::value_for(Problem& problem, Scalar backward, const C
     const bool is_at_rounding = backward <= (circumstances.is_idle ? idle_rounding : rounding) * facts.noise;
     if (is_at_rounding) {
         const Scalar growth = std::sqrt(problem.sum_across(static_cast<Scalar>(at_.z.size())));
-        allowed = std::max(
-            allowed, std::min(growth * facts.precision / (least_slope * facts.tolerance), worst_forward_error));
+        allowed =
+            std::max(allowed, std::min(allowance_at_rounding * facts.tolerance * growth, worst_forward_error));
     }
-    Scalar slope = is_at_rounding ? 1 : Flatness<Scalar>::along_residual(problem, at_);
+    Scalar slope = backward <= mere_noise * facts.noise ? 1 : Flatness<Scalar>::along_residual(problem, at_);
     if (error <= allowed * slope) {
         // Data that are lost in rounding are as good as none, if it was the start that gave x its size.
         const auto is_exempt = [&] {
@@ -174,7 +177,8 @@ Scalar DefaultTest<Scalar>::value_for(Problem& problem, Scalar backward, const C
                     flatness_.is_within_reach(problem, at_, start_)) ||
                    flatness_.is_homogeneous(problem, at_);
         };
-        const Scalar along_point = flatness_.along_point(problem, at_, enough);
+        Scalar along_point = flatness_.along_point(problem, at_, enough);
+        along_point *= is_at_rounding && !flatness_.has_loose_variable(problem) ? allowance_for_multipliers : 1;
         slope = error > allowed * along_point && is_exempt() ? slope : std::min(slope, along_point);
     }
     return error <= allowed * slope ? backward : std::min(Scalar(1), facts.tolerance * error / (allowed * slope));

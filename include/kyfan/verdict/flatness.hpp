@@ -40,7 +40,7 @@ public:
         }
         move = problem.sum_across(move);
         response = problem.sum_across(response);
-        return move > 0 ? std::sqrt(response / move) : 1;
+        return move > 0 && std::isfinite(move) ? std::sqrt(response / move) : 1;
     }
 
     /// A condition is sound if its data make up the share `enough` of its terms. The unknowns in it are then of the
@@ -48,8 +48,8 @@ public:
     /// well-posed part of the problem can hide a part that has run away. Shrinking them shows their data.
     Scalar along_point(Problem& problem, BackwardError<Scalar>& at, Scalar enough) {
         for (Index k = 0; k < at.z.size(); ++k) {
-            is_sound_[k] =
-                k >= problem.variables() && at.terms[k] > 0 && std::abs(at.bound(k)) >= enough * at.terms[k];
+            is_sound_[k] = k >= problem.variables() && at.terms[k] > 0 &&
+                           std::abs(at.bound(k)) >= std::max(enough, 1 / reach_of_bound) * at.terms[k];
         }
         Scalar loose = mark_loose(problem, at);
         Scalar slope = 1;
@@ -70,12 +70,16 @@ public:
             data = problem.sum_across(data);
             terms = problem.sum_across(terms);
             const Scalar before = std::exchange(loose, mark_loose(problem, at));
-            slope = terms > 0 && loose > 0 ? data / terms : (loose < before ? 1 : 0);
+            slope = terms > 0 && loose > 0 ? (std::isfinite(terms) ? data / terms : 0) : (loose < before ? 1 : 0);
             if (loose == before) {
                 break;
             }
         }
         return slope;
+    }
+
+    [[nodiscard]] bool has_loose_variable(const Problem& problem) const {
+        return problem.anywhere(is_loose_.head(problem.variables()).any());
     }
 
     /// Whether the unknowns that were left loose have no data at all, as in Mx = 0. Then every multiple of them is
@@ -87,7 +91,7 @@ public:
         bool has_data = false;
         for (Index k = 0; k < at.z.size(); ++k) {
             const Scalar noise = is_loose_[k] ? 0 : 16 * problem.facts.precision * at.terms[k];
-            has_data = has_data || (at.terms[k] > 0 && std::abs(at.value[k]) > noise);
+            has_data = has_data || (at.terms[k] > 0 && !(std::abs(at.value[k]) <= noise));
         }
         return !problem.anywhere(has_data);
     }
@@ -108,7 +112,8 @@ private:
     static constexpr int most_rounds = 4;
     /// Long enough to show data just above rounding, and short enough to stay where F is defined.
     static constexpr Scalar shrinkage = Scalar(1) / 16;
-    /// A bound that keeps a variable from zero is data, and a variable within this factor of it has not run away.
+    /// A bound that keeps a variable or row from zero is data, and terms within this factor of it have not run
+    /// away.
     static constexpr Scalar reach_of_bound = 1024;
     /// A projection or a step spreads the start over the variables, but makes little more of it.
     static constexpr Scalar reach_of_start = 16;
