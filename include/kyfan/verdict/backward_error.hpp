@@ -28,29 +28,44 @@ public:
     Vector probe, value;        ///< Workspace, and the argument and result of `respond`.
     bool excuses_rows = false;  ///< See `excuse_rows`. It is for a point that its method can improve no further.
 
+    /// The workspace is not written, so that it takes no memory in a solve with a tolerance.
     BackwardError(const StandardForm<Scalar>& form, bool is_explicit)
-        : z(Vector::Zero(form.size())),
+        : z(form.size()),
           field(form.variables()),
           sizes(form.variables()),
-          g(z),
-          terms(z),
-          errors(z),
-          probe(z),
-          value(z),
+          g(form.size()),
+          terms(form.size()),
+          errors(Vector::Zero(form.size())),
+          probe(form.size()),
+          value(form.size()),
           slopes_(form.variables()),
+          measured_sizes_(form.variables()),
           bounds_(form.rows()),
           steps_(is_explicit && form.rows() == 0 ? 0 : form.variables()),
           force_(is_explicit ? 0 : form.variables()) {}
 
+    /// To be called when F changes.
+    void forget_slopes() { is_exact_ = false; }
+
     /// Measures |J||x| and returns ω. With `finds_multipliers`, y comes from a projection.
     Scalar measure(Problem& problem, bool finds_multipliers) {
-        const bool exact = problem.absolute_product(sizes, slopes_);
+        // |M| times smaller sizes is a lower bound, and near the end of a run as good as a new product.
+        if (is_exact_ && !finds_multipliers &&
+            (measured_sizes_.array() <= (1 + stale_share) * sizes.array()).all()) {
+            if (const Scalar error = judge(problem); error <= problem.facts.tolerance) {
+                return error;
+            }
+        }
+        const bool exact = is_exact_ = problem.absolute_product(sizes, slopes_);
+        if (exact) {
+            measured_sizes_ = sizes;
+        }
         if (!exact) {
             slopes_.setZero();
             raise_slopes(problem, 0);
             raise_slopes(problem, 1);
         }
-        if (finds_multipliers && bounds_.size() > 0) {
+        if (finds_multipliers) {
             find_multipliers(problem);
         }
         Scalar error = judge(problem);
@@ -92,6 +107,8 @@ public:
         return true;
     }
 
+    [[nodiscard]] bool is_affine() const { return is_exact_; }
+
     /// That of a row which binds.
     [[nodiscard]] Scalar bound(Index level) const { return bounds_[level - field.size()]; }
 
@@ -102,6 +119,7 @@ private:
     /// A probe can miss a slope by chance, which only makes the test stricter. So a near miss earns more of them.
     static constexpr int most_draws = 6;
     static constexpr Scalar near_miss = 64;
+    static constexpr Scalar stale_share = Scalar(0.01);
     /// The error of a projection, in units of the rounding of its result.
     static constexpr Scalar projection_noise = 16;
 
@@ -173,11 +191,14 @@ private:
         g[j] += field[j];
         const Scalar above = z[j] - form.lower(j);
         const Scalar below = form.upper(j) - z[j];
-        const Scalar distance = share_of(g[j] == 0 ? std::min(above, below) : (g[j] > 0 ? above : below), sizes[j]);
-        const Scalar imbalance = share_of(g[j], terms[j]);
-        errors[j] =
-            std::max(std::min(distance, imbalance), share_of(std::min({above, below, Scalar(0)}), sizes[j]));
-        terms[j] = distance <= std::min(imbalance, tolerance) ? 0 : terms[j];
+        const Scalar room = g[j] == 0 ? std::min(above, below) : (g[j] > 0 ? above : below);
+        const Scalar imbalance = room == 0 ? 0 : share_of(g[j], terms[j]);
+        const bool is_held = std::abs(room) <= imbalance * sizes[j];
+        errors[j] = is_held ? share_of(room, sizes[j]) : imbalance;
+        terms[j] = is_held && errors[j] <= tolerance ? 0 : terms[j];
+        if (above < 0 || below < 0) {
+            errors[j] = std::max(errors[j], share_of(std::min(above, below), sizes[j]));
+        }
     }
 
     void judge_row(const StandardForm<Scalar>& form, Index k) {
@@ -265,8 +286,10 @@ private:
     }
 
     Vector slopes_;  // |J|·sizes
+    Vector measured_sizes_;
     Vector bounds_;  // of the rows that bind
     Vector steps_, force_;
+    bool is_exact_ = false;  // `slopes_` come from a matrix
 };
 
 }  // namespace kyfan::detail

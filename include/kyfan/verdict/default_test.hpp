@@ -37,11 +37,14 @@ public:
           flatness_(form.size()),
           groups_(form.size()),
           peaks_(Vector::Zero(form.variables())),
-          start_(peaks_),
+          start_(form.variables()),
           multipliers_(form.rows()) {}
 
     /// Forgets the points seen so far.
-    void reset() { has_start_ = false; }
+    void reset() {
+        has_start_ = false;
+        at_.forget_slopes();
+    }
 
     /// `multipliers` are those of the rows, or empty if a projection is to find them.
     Reading measure(Problem& problem, In<Scalar> multipliers, const Circumstances& circumstances);
@@ -100,13 +103,18 @@ typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::measure(Problem& prob
     }
     peaks_ = peaks_.cwiseMax(at_.z.head(peaks_.size()).cwiseAbs());
     Reading reading;
-    reading.backward = at_.measure(problem, !has_given_multipliers_);
+    reading.backward = at_.measure(problem, !has_given_multipliers_ && multipliers_.size() > 0);
     reading.value = reading.outlook = value_for(problem, reading.backward, circumstances);
     multipliers_ = at_.z.tail(multipliers_.size());
     if (reading.value <= tolerance) {
         return reading;
     }
+    // A condition with nothing but noise in it fails by a wide margin.
+    const bool may_hold_noise = reading.value > std::sqrt(tolerance) && problem.anywhere(!at_.z.isZero(0));
     for (const Vanishing which : {Vanishing::failing, Vanishing::beside_own_peak, Vanishing::beside_all}) {
+        if (!may_hold_noise) {
+            break;
+        }
         const Scalar backward = try_zeros(problem, which, circumstances.is_promising);
         const Scalar value = value_for(problem, backward, circumstances);
         if (value <= tolerance) {
@@ -121,7 +129,7 @@ typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::measure(Problem& prob
     if (circumstances.is_idle && circumstances.has_fallen && reading.backward > tolerance) {
         // F may hide constants that cancel, as exp(x) − 1 does. Then x is lost in the rounding of its past sizes.
         take_sizes(problem, 4 * rounding * problem.facts.noise / tolerance);
-        const Scalar backward = at_.measure(problem, !has_given_multipliers_);
+        const Scalar backward = at_.measure(problem, !has_given_multipliers_ && multipliers_.size() > 0);
         if (const Scalar value = value_for(problem, backward, circumstances); value <= tolerance) {
             return {value, value, backward, false};
         }

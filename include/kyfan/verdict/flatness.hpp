@@ -53,6 +53,12 @@ public:
         }
         Scalar loose = mark_loose(problem, at);
         Scalar slope = 1;
+        // An affine F responds in proportion, and costs least to evaluate where x is zero.
+        const auto& form = problem.facts.form;
+        const Index n = form.variables();
+        const bool admits_zero = problem.facts.is_explicit && at.is_affine() &&
+                                 (form.lower().head(n).array() <= 0 && form.upper().head(n).array() >= 0).all();
+        const Scalar shrinkage = admits_zero ? 1 : least_shrinkage;
         for (int round = 0; round < most_rounds && loose > 0; ++round) {
             if (!shrink(problem, at, 1 - shrinkage)) {
                 return 1;
@@ -111,7 +117,7 @@ private:
     /// Each round costs an evaluation of F. On a mesh it peels one layer, and what is left is judged as a whole.
     static constexpr int most_rounds = 4;
     /// Long enough to show data just above rounding, and short enough to stay where F is defined.
-    static constexpr Scalar shrinkage = Scalar(1) / 16;
+    static constexpr Scalar least_shrinkage = Scalar(1) / 16;
     /// A bound that keeps a variable or row from zero is data, and terms within this factor of it have not run
     /// away.
     static constexpr Scalar reach_of_bound = 1024;
