@@ -19,12 +19,12 @@ std::optional<PeerTime> clarabel(const QuadraticProgram& program) {
     const std::string command = std::string(KYFAN_CLARABEL) + " '" + program.stem + "' 2>/dev/null";
     const std::unique_ptr<std::FILE, int (*)(std::FILE*)> output(popen(command.c_str(), "r"), pclose);
     std::array<char, 128> line{};
-    PeerTime time;
-    if (output && std::fgets(line.data(), line.size(), output.get()) != nullptr &&
-        std::istringstream(line.data()) >> time.seconds >> time.objective) {
-        return time;
+    if (!output || std::fgets(line.data(), line.size(), output.get()) == nullptr) {
+        return std::nullopt;
     }
-    return std::nullopt;
+    char* rest = nullptr;
+    const double seconds = std::strtod(line.data(), &rest);
+    return PeerTime{seconds, std::strtod(rest, nullptr)};  // NaN where it has given up
 }
 
 struct Tally {
