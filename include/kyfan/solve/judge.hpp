@@ -29,10 +29,12 @@ public:
 
     /// Forgets the points seen so far.
     void reset() {
-        default_test_.reset();
         first_residual_ = infinity<Scalar>;
         peak_ = 0;
     }
+
+    /// Before it is projected.
+    void set_start(const Vector& x0) { default_test_.set_start(x0); }
 
     void begin(const Options& options) {
         absolute_ = options.tolerance.has_value();

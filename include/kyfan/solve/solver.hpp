@@ -143,6 +143,7 @@ private:
         if (has_begun_) {
             return;
         }
+        monitor_.judge().set_start(x0_);
         method_.enter(problem_, x0_, first_);
         if constexpr (!may_start_outside) {
             x0_ = first_.x();

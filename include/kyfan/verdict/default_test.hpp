@@ -37,12 +37,14 @@ public:
           flatness_(form.size()),
           groups_(form.size()),
           peaks_(Vector::Zero(form.variables())),
-          start_(form.variables()),
+          start_(peaks_),
           multipliers_(form.rows()) {}
 
-    /// Forgets the points seen so far.
-    void reset() {
-        has_start_ = false;
+    /// Forgets the points seen so far, and takes the start as the user gave it.
+    template <class Start>
+    void set_start(const Start& start) {
+        start_ = start.cwiseAbs().template cast<Scalar>();
+        is_first_point_ = true;
         at_.forget_slopes();
     }
 
@@ -72,7 +74,7 @@ private:
     static constexpr int most_rounds = 6;
 
     void load(Problem& problem);
-    void take_sizes(const Problem& problem, Scalar share_of_peak);
+    void take_sizes(const Problem& problem, Scalar share_of_start);
     Scalar value_for(Problem& problem, Scalar backward, const Circumstances& circumstances);
     bool hides_underflow(Problem& problem);
     Scalar try_zeros(Problem& problem, Vanishing which, bool is_promising);
@@ -86,7 +88,8 @@ private:
     Vector peaks_;  // the largest that each variable has been
     Vector start_;
     Vector multipliers_;
-    bool has_start_ = false;
+    bool is_first_point_ = true;
+    bool start_was_outside_ = false;  // then it has a size but no residual
     bool has_given_multipliers_ = false;
 };
 
@@ -98,8 +101,10 @@ typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::measure(Problem& prob
     has_given_multipliers_ = multipliers.size() > 0;
     has_given_multipliers_ ? void(multipliers_ = multipliers) : void(multipliers_.setZero());
     load(problem);
-    if (!std::exchange(has_start_, true)) {
-        peaks_ = start_ = at_.z.head(start_.size()).cwiseAbs();
+    if (std::exchange(is_first_point_, false)) {
+        peaks_ = at_.z.head(peaks_.size()).cwiseAbs();
+        start_was_outside_ = problem.anywhere(peaks_ != start_);
+        start_ = start_.cwiseMax(peaks_);
     }
     peaks_ = peaks_.cwiseMax(at_.z.head(peaks_.size()).cwiseAbs());
     Reading reading;
@@ -127,7 +132,7 @@ typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::measure(Problem& prob
         }
     }
     if (circumstances.is_idle && circumstances.has_fallen && reading.backward > tolerance) {
-        // F may hide constants that cancel, as exp(x) − 1 does. Then x is lost in the rounding of its past sizes.
+        // F may hide constants that cancel, as exp(x) − 1 does. Then x is lost in the rounding of the start.
         take_sizes(problem, 4 * rounding * problem.facts.noise / tolerance);
         const Scalar backward = at_.measure(problem, !has_given_multipliers_ && multipliers_.size() > 0);
         if (const Scalar value = value_for(problem, backward, circumstances); value <= tolerance) {
@@ -145,16 +150,17 @@ void DefaultTest<Scalar>::load(Problem& problem) {
 }
 
 template <class Scalar>
-void DefaultTest<Scalar>::take_sizes(const Problem& problem, Scalar share_of_peak) {
+void DefaultTest<Scalar>::take_sizes(const Problem& problem, Scalar share_of_start) {
     const auto& facts = problem.facts;
     // Differences are taken with a step that has 1 as its least unit, and cannot see below their noise in that.
     Scalar least = facts.noise > facts.precision ? std::min(Scalar(1), facts.noise / facts.tolerance) : 0;
-    if (share_of_peak > 0) {
-        const Scalar largest = problem.max_across(peaks_.size() > 0 ? peaks_.maxCoeff() : 0);
-        least = std::max(least, share_of_peak * facts.precision * largest);
+    if (share_of_start > 0) {
+        const Scalar largest = problem.max_across(
+            at_.z.head(start_.size()).cwiseAbs().cwiseMax(start_).template lpNorm<Eigen::Infinity>());
+        least = std::max(least, share_of_start * facts.precision * largest);
     }
     for (Index j = 0; j < peaks_.size(); ++j) {
-        at_.sizes[j] = std::max({std::abs(at_.z[j]), least, std::min(Scalar(1), share_of_peak) * peaks_[j]});
+        at_.sizes[j] = std::max({std::abs(at_.z[j]), least, std::min(Scalar(1), share_of_start) * start_[j]});
     }
 }
 
@@ -181,7 +187,7 @@ Scalar DefaultTest<Scalar>::value_for(Problem& problem, Scalar backward, const C
     if (error <= allowed * slope) {
         // Data that are lost in rounding are as good as none, if it was the start that gave x its size.
         const auto is_exempt = [&] {
-            return (is_at_rounding && circumstances.has_fallen &&
+            return (is_at_rounding && (circumstances.has_fallen || start_was_outside_) &&
                     flatness_.is_within_reach(problem, at_, start_)) ||
                    flatness_.is_homogeneous(problem, at_);
         };

@@ -13,7 +13,7 @@ class Flatness {
     using Flags = Eigen::Array<bool, Eigen::Dynamic, 1>;
 
 public:
-    explicit Flatness(Index size) : is_sound_(size), is_loose_(size) {}
+    explicit Flatness(Index size) : is_sound_(Flags::Constant(size, false)), is_loose_(is_sound_) {}
 
     /// Lengths are those of the energy norm, in which entry k weighs |z_k|·terms_k whatever its unit.
     static Scalar along_residual(Problem& problem, BackwardError<Scalar>& at) {
@@ -67,7 +67,8 @@ public:
             Scalar data = 0;
             for (Index k = 0; k < at.z.size(); ++k) {
                 const Scalar response = at.terms[k] > 0 ? std::abs(at.value[k] - at.g[k]) / shrinkage : 0;
-                data += std::abs(at.z[k]) * response;
+                // A multiplier that may have run away cannot lend weight to the data of its row.
+                data += k >= n && is_loose_[k] ? 0 : std::abs(at.z[k]) * response;
                 terms += is_loose_[k] ? std::abs(at.z[k]) * at.terms[k] : 0;
                 // A variable need not appear in its own condition, so a row may respond to one that has run away.
                 is_sound_[k] =
