@@ -49,9 +49,9 @@ public:
 
     /// Measures |J||x| and returns ω. With `finds_multipliers`, y comes from a projection.
     Scalar measure(Problem& problem, bool finds_multipliers) {
-        // |M| times smaller sizes is a lower bound, and near the end of a run as good as a new product.
+        // Near the end of a run the sizes hardly change, and the last product is as good as a new one.
         if (is_exact_ && !finds_multipliers &&
-            (measured_sizes_.array() <= (1 + stale_share) * sizes.array()).all()) {
+            ((measured_sizes_ - sizes).array().abs() <= stale_share * sizes.array()).all()) {
             if (const Scalar error = judge(problem); error <= problem.facts.tolerance) {
                 return error;
             }

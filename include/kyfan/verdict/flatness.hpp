@@ -127,7 +127,9 @@ private:
 
     bool shrink(Problem& problem, BackwardError<Scalar>& at, Scalar factor) const {
         for (Index k = 0; k < at.z.size(); ++k) {
-            at.probe[k] = is_loose_[k] ? factor * at.z[k] : at.z[k];
+            // A variable with no terms comes along, or a cone that holds it would resist.
+            const bool shrinks = is_loose_[k] || (!problem.facts.is_explicit && at.terms[k] == 0);
+            at.probe[k] = shrinks ? factor * at.z[k] : at.z[k];
         }
         return at.respond(problem);
     }
