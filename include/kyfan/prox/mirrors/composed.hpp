@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <kyfan/core/deadline.hpp>
 #include <kyfan/linalg/blocks.hpp>
 #include <kyfan/sets/cut_search.hpp>
 
