@@ -1,4 +1,5 @@
 #include <kyfan/linalg/box_quadratic.hpp>
+#include <kyfan/linalg/dense_kernels.hpp>
 #include <kyfan/linalg/product.hpp>
 #include <kyfan/linalg/root.hpp>
 #include <support/helpers.hpp>
@@ -14,6 +15,28 @@ TEST_CASE("linalg: the product that skips zeros is the product") {
         VectorXd sum = VectorXd::Ones(n);
         detail::add_product(matrix, x, sum);
         CHECK(error(sum, matrix * x + VectorXd::Ones(n)) < 1e-13);
+    }
+}
+
+TEST_CASE("linalg: the kernels of the factorisations agree with Eigen at every ragged size") {
+    Random random(4);
+    for (Index rows = 0; rows <= 70; ++rows) {
+        const Index depth = rows % 7;
+        const MatrixXd given = random.matrix(80, 12);  // A is in the first columns, and x under y in the last four
+        const MatrixXd expected =
+            given.block(0, 8, rows, 4) - given.topLeftCorner(rows, depth) * given.block(72, 8, depth, 4);
+        MatrixXd together = given;
+        MatrixXd singly = given;
+        kyfan::detail::subtract_columns_fourfold(&together(0, 8), rows, given.data(), 80, &given(72, 8), depth);
+        for (Index j = 8; j < 12; ++j) {
+            kyfan::detail::subtract_columns(&singly(0, j), rows, given.data(), 80, &given(72, j), depth);
+        }
+        CAPTURE(rows);
+        CHECK((together.block(0, 8, rows, 4) - expected).norm() < 1e-13);
+        CHECK((together - singly).norm() < 1e-13);
+        CHECK(together.bottomRows(80 - rows) == given.bottomRows(80 - rows));
+        CHECK(std::abs(kyfan::detail::dot(given.data(), &given(0, 1), rows) -
+                       given.col(0).head(rows).dot(given.col(1).head(rows))) < 1e-13);
     }
 }
 

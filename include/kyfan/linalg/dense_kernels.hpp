@@ -3,62 +3,86 @@
 #include <Eigen/Core>
 #include <kyfan/core/types.hpp>
 
-// The loops here take two entries a turn and load before they store, which compilers vectorise even at -O2.
+// Kernels for the short loops of a factorisation, where the set-up of Eigen's own would cost more than the work.
+// Vectors of fixed size stay in registers, and are vectorised at any level of optimisation.
 namespace kyfan::detail {
+
+/// The entries in one vector register.
+template <class Scalar>
+inline constexpr int lanes = std::max<int>(1, EIGEN_MAX_ALIGN_BYTES / sizeof(Scalar));
+
+template <class Scalar, int Size>
+using Strip = Eigen::Array<Scalar, Size, 1>;
+
+/// Calls `work(i, size)` on strips that cover the rows, with sizes from `Largest` down, as integral constants.
+template <int Largest>
+EIGEN_ALWAYS_INLINE void for_each_strip(Index rows, const auto& work, Index i = 0) {
+    for (; i + Largest <= rows; i += Largest) {
+        work(i, std::integral_constant<int, Largest>{});
+    }
+    if constexpr (Largest > 1) {
+        for_each_strip<Largest / 2>(rows, work, i);
+    }
+}
 
 template <class Scalar>
 inline void subtract_multiple(Scalar* y, Index rows, const Scalar* a, Scalar factor) {
-    Index i = 0;
-    for (; i + 2 <= rows; i += 2) {
-        const Scalar first = y[i] - a[i] * factor;
-        const Scalar second = y[i + 1] - a[i + 1] * factor;
-        y[i] = first;
-        y[i + 1] = second;
-    }
-    if (i < rows) {
-        y[i] -= a[i] * factor;
-    }
+    for_each_strip<lanes<Scalar>>(rows, [=](Index i, auto size) {
+        using Part = Strip<Scalar, size>;
+        Part::Map(y + i) -= Part::Map(a + i) * factor;
+    });
 }
 
 /// y -= A x, for a column-major A whose columns are `stride` apart.
 template <class Scalar>
 void subtract_columns(Scalar* y, Index rows, const Scalar* a, Index stride, const Scalar* x, Index columns) {
-    Index k = 0;
-    for (; k + 4 <= columns; k += 4, a += 4 * stride) {
-        const auto sum = [a, stride, x0 = x[k], x1 = x[k + 1], x2 = x[k + 2], x3 = x[k + 3]](Index i) {
-            return (a[i] * x0 + a[i + stride] * x1) + (a[i + 2 * stride] * x2 + a[i + 3 * stride] * x3);
-        };
-        Index i = 0;
-        for (; i + 2 <= rows; i += 2) {
-            const Scalar first = y[i] - sum(i);
-            const Scalar second = y[i + 1] - sum(i + 1);
-            y[i] = first;
-            y[i + 1] = second;
+    for_each_strip<4 * lanes<Scalar>>(columns > 0 ? rows : 0, [=](Index i, auto size) {
+        using Part = Strip<Scalar, size>;
+        Part sum = Part::Map(y + i);
+        for (Index k = 0; k < columns; ++k) {
+            sum -= Part::Map(a + i + k * stride) * x[k];
         }
-        if (i < rows) {
-            y[i] -= sum(i);
+        Part::Map(y + i) = sum;
+    });
+}
+
+/// The same for four adjacent columns y and x of the matrix that holds A. Each entry of A is loaded once.
+template <class Scalar>
+void subtract_columns_fourfold(Scalar* y, Index rows, const Scalar* a, Index stride, const Scalar* x,
+                               Index columns) {
+    for_each_strip<2 * lanes<Scalar>>(rows, [=](Index i, auto size) {
+        using Part = Strip<Scalar, size>;
+        Part first = Part::Map(y + i);
+        Part second = Part::Map(y + i + stride);
+        Part third = Part::Map(y + i + 2 * stride);
+        Part fourth = Part::Map(y + i + 3 * stride);
+        for (Index k = 0; k < columns; ++k) {
+            const Part column = Part::Map(a + i + k * stride);
+            first -= column * x[k];
+            second -= column * x[k + stride];
+            third -= column * x[k + 2 * stride];
+            fourth -= column * x[k + 3 * stride];
         }
-    }
-    for (; k < columns; ++k, a += stride) {
-        subtract_multiple(y, rows, a, x[k]);
-    }
+        Part::Map(y + i) = first;
+        Part::Map(y + i + stride) = second;
+        Part::Map(y + i + 2 * stride) = third;
+        Part::Map(y + i + 3 * stride) = fourth;
+    });
 }
 
 template <class Scalar>
-Scalar dot(const Scalar* a, const Scalar* b, Index size) {
-    // Separate sums need not wait for each other.
-    Scalar sums[4] = {};
+inline Scalar dot(const Scalar* a, const Scalar* b, Index rows) {
+    using Part = Strip<Scalar, std::max(4, lanes<Scalar>)>;
+    Part sums = Part::Zero();
     Index i = 0;
-    for (; i + 4 <= size; i += 4) {
-        sums[0] += a[i] * b[i];
-        sums[1] += a[i + 1] * b[i + 1];
-        sums[2] += a[i + 2] * b[i + 2];
-        sums[3] += a[i + 3] * b[i + 3];
+    for (; i + sums.size() <= rows; i += sums.size()) {
+        sums += Part::Map(a + i) * Part::Map(b + i);
     }
-    for (; i < size; ++i) {
-        sums[0] += a[i] * b[i];
+    Scalar sum = sums.sum();
+    for (; i < rows; ++i) {
+        sum += a[i] * b[i];
     }
-    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    return sum;
 }
 
 /// A block of a matrix that is stored by columns, `stride` apart.

@@ -26,14 +26,18 @@ struct Front {
     void eliminate_symmetric(Index pivots, const Diagonal& diagonal) const {
         for (Index first = 0; first < pivots; first += panel_width) {
             const Index last = std::min(first + panel_width, pivots);
-            for (Index k = first; k < last; ++k) {
-                Scalar* column = &at(0, k);
-                subtract_columns(column + k, size - k, &at(k, first), size, column + first, k - first);
-                column[k] = regularised_pivot(column[k], diagonal(rows[k]));
-                const Scalar reciprocal = 1 / column[k];
-                for (Index i = k + 1; i < size; ++i) {
-                    at(k, i) = column[i];
-                    column[i] *= reciprocal;
+            for (Index top = first; top < last; top += group) {
+                const Index bottom = std::min(top + group, last);
+                update_columns(first, top, top, bottom, size);
+                for (Index k = top; k < bottom; ++k) {
+                    Scalar* column = &at(0, k);
+                    subtract_columns(column + k, size - k, &at(k, top), size, column + top, k - top);
+                    column[k] = regularised_pivot(column[k], diagonal(rows[k]));
+                    const Scalar reciprocal = 1 / column[k];
+                    for (Index i = k + 1; i < size; ++i) {
+                        at(k, i) = column[i];
+                        column[i] *= reciprocal;
+                    }
                 }
             }
             update_triangle(first, last, last, size);
@@ -65,20 +69,31 @@ struct Front {
 private:
     /// A wider panel makes the product faster, but leaves more of the work to the loops inside the panel.
     static constexpr Index panel_width = 32;
+    /// The kernels work on this many columns at a time.
+    static constexpr Index group = 4;
     /// With fewer columns or pivots than these, Eigen's product does not win back the cost of packing.
-    static constexpr Index least_product_columns = 16;
-    static constexpr Index least_product_depth = 4;
+    static constexpr Index least_product_columns = 64;
+    static constexpr Index least_product_depth = 16;
+
+    /// Applies the pivots from `first` to `last` to the columns from `begin` to `end`, from the diagonal down to
+    /// the row `bottom`. A few entries over the diagonal are written too, before anything is kept there.
+    void update_columns(Index first, Index last, Index begin, Index end, Index bottom) const {
+        Index j = first < last ? begin : end;
+        for (; j + group <= end; j += group) {
+            subtract_columns_fourfold(&at(j, j), bottom - j, &at(j, first), size, &at(first, j), last - first);
+        }
+        for (; j < end; ++j) {
+            subtract_columns(&at(j, j), bottom - j, &at(j, first), size, &at(first, j), last - first);
+        }
+    }
 
     /// Applies the pivots from `first` to `last` to the lower triangle between `begin` and `end`.
     void update_triangle(Index first, Index last, Index begin, Index end) const {
         if (end - begin < 2 * least_product_columns || last - first < least_product_depth) {
-            for (Index j = begin; j < end; ++j) {
-                subtract_columns(&at(j, j), end - j, &at(j, first), size, &at(first, j), last - first);
-            }
+            update_columns(first, last, begin, end, end);
             return;
         }
-        // Eigen's kernel works on four columns at a time.
-        const Index middle = begin + (end - begin) / 8 * 4;
+        const Index middle = begin + (end - begin) / (2 * group) * group;
         update_triangle(first, last, begin, middle);
         subtract_product(&at(middle, begin), &at(middle, first), &at(first, begin), size, end - middle,
                          middle - begin, last - first);
@@ -88,21 +103,29 @@ private:
     /// Applies the pivots from `first` to `last` to all later columns.
     void update_square(Index first, Index last) const {
         const Index rest = size - last;
-        const bool by_product = rest >= least_product_columns && last - first >= least_product_depth;
-        for (Index j = last; j < size && first < last; ++j) {
-            update_column(&at(0, j), first, last, by_product ? last : size);
+        if (first == last || rest == 0) {
+            return;
         }
-        if (by_product) {
+        for (Index j = last; j < size; ++j) {
+            update_column(&at(0, j), first, last, last);
+        }
+        if (rest >= least_product_columns && last - first >= least_product_depth) {
             subtract_product(&at(last, last), &at(last, first), &at(first, last), size, rest, rest, last - first);
+            return;
+        }
+        Index j = last;
+        for (; j + group <= size; j += group) {
+            subtract_columns_fourfold(&at(last, j), rest, &at(last, first), size, &at(first, j), last - first);
+        }
+        for (; j < size; ++j) {
+            subtract_columns(&at(last, j), rest, &at(last, first), size, &at(first, j), last - first);
         }
     }
 
     /// Applies the pivots from `first` to `last` to the rows of one column that come before `end`.
     void update_column(Scalar* column, Index first, Index last, Index end) const {
-        // This is as many columns as subtract_columns takes in one pass.
-        constexpr Index block = 4;
-        for (Index top = first; top < last; top += block) {
-            const Index bottom = std::min(top + block, last);
+        for (Index top = first; top < last; top += group) {
+            const Index bottom = std::min(top + group, last);
             for (Index k = top; k < bottom; ++k) {
                 for (Index i = k + 1; i < bottom; ++i) {
                     column[i] -= at(i, k) * column[k];
