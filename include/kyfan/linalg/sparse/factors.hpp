@@ -10,7 +10,7 @@
 namespace kyfan::detail {
 
 /// Sparse direct factorisations of many matrices with one pattern. The order is approximate minimum degree on
-/// A + Aᵀ (Amestoy, Davis and Duff, 1996). A very sparse factor is computed row by row, and any other by the
+/// A + Aᵀ (Amestoy, Davis and Duff, 1996). A very sparse factor is computed column by column, and any other by the
 /// multifrontal method (Duff and Reid, 1983). LDLᵀ costs about `operations()` multiply-adds, and LU twice that
 /// unless pivots are delayed. The first factorisation lays out the factor, and later ones reuse its memory.
 template <class Scalar>
@@ -34,9 +34,9 @@ public:
     /// LDLᵀ of an equilibrated quasi-definite matrix, with static pivots. A pivot that is tiny, or whose sign is
     /// not that of the diagonal entry, is replaced, so the caller should refine. False if a number is not finite.
     bool factor_quasi_definite(const Matrix& a) {
-        by_rows_ = very_sparse();
-        return by_rows_ ? prepared(simplicial_, a).factor_quasi_definite(a.valuePtr())
-                        : prepared(multifrontal_, a).factor_quasi_definite(pattern_of(a), a.valuePtr());
+        is_simplicial_ = very_sparse();
+        return is_simplicial_ ? prepared(simplicial_, a).factor_quasi_definite(a.valuePtr())
+                              : prepared(multifrontal_, a).factor_quasi_definite(pattern_of(a), a.valuePtr());
     }
 
     /// LU of an equilibrated matrix, in which a pivot is not zero and is at least `threshold` times the largest
@@ -44,13 +44,13 @@ public:
     /// in a singular matrix. If delayed pivots would fill the factor many times over, the threshold is dropped,
     /// and if that does not help the result is false too.
     bool factor(const Matrix& a, Scalar threshold) {
-        by_rows_ = very_sparse() && prepared(simplicial_, a).factor(a.valuePtr(), threshold);
-        return by_rows_ || prepared(multifrontal_, a).factor(pattern_of(a), a.valuePtr(), threshold);
+        is_simplicial_ = very_sparse() && prepared(simplicial_, a).factor(a.valuePtr(), threshold);
+        return is_simplicial_ || prepared(multifrontal_, a).factor(pattern_of(a), a.valuePtr(), threshold);
     }
 
     /// Solves in place with the last factorisation, which must have succeeded.
     void solve(Out<Scalar> x) {
-        if (by_rows_) {
+        if (is_simplicial_) {
             simplicial_->solve(x.data());
         } else if (multifrontal_) {
             multifrontal_->solve(x.data());
@@ -60,7 +60,7 @@ public:
 private:
     /// With fewer multiply-adds than this for each entry of the factor, assembling fronts and solving with them
     /// costs more than it saves.
-    static constexpr double least_frontal_intensity = 20;
+    static constexpr double least_frontal_intensity = 24;
 
     static sparse::Pattern pattern_of(const Matrix& a) {
         return {static_cast<int>(a.cols()), a.outerIndexPtr(), a.innerIndexPtr()};
@@ -76,7 +76,7 @@ private:
     sparse::Elimination elimination_;
     std::optional<sparse::Simplicial<Scalar>> simplicial_;
     std::optional<sparse::Multifrontal<Scalar>> multifrontal_;
-    bool by_rows_ = false;
+    bool is_simplicial_ = false;
 };
 
 }  // namespace kyfan::detail

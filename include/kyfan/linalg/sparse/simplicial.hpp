@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <kyfan/linalg/sparse/elimination.hpp>
 #include <kyfan/linalg/sparse/pivots.hpp>
@@ -8,56 +9,51 @@
 
 namespace kyfan::detail::sparse {
 
-/// LDLᵀ or LDU with diagonal pivots, one row at a time, for factors too sparse to have dense blocks. This is the
-/// up-looking method (Davis, Direct Methods for Sparse Linear Systems, chapter 4) with the pattern of every row
-/// kept, so that a factorisation costs its multiply-adds and walks no tree.
+/// LDLᵀ or LDU with diagonal pivots, one column at a time, for factors too sparse to have dense blocks. The place
+/// of every update is listed beforehand, so a factorisation searches for nothing.
+///
+/// The time of such short loops goes to mispredicted branches, and to waiting for the column before. So the columns
+/// are taken by their height in the tree, which makes neighbours independent, and within a height by their length.
 template <class Scalar>
 class Simplicial {
 public:
-    Simplicial(const Pattern& pattern, const Elimination& elimination)
-        : order_(elimination.order),
-          diagonal_(pattern.size),
-          next_(pattern.size),
-          reciprocals_(pattern.size),
-          row_(pattern.size) {
-        // Step k takes the entries left of the diagonal in list 2k, and those above it in list 2k + 1.
-        entries_ = grouped<Entry>(2 * order_.size(), [&](const auto& put) {
-            pattern.for_each([&](int row, int column, int source) {
-                const int i = elimination.step[row];
-                const int j = elimination.step[column];
-                if (i == j) {
-                    diagonal_[i] = source;
-                } else {
-                    put(2 * Index{std::max(i, j)} + (i < j ? 1 : 0), Entry{source, std::min(i, j)});
-                }
-            });
-        });
-        find_patterns(elimination);
-        lower_.resize(columns_.items.size());
+    Simplicial(const Pattern& pattern, const Elimination& elimination) : diagonal_(pattern.size) {
+        const Table<int> steps = steps_by_height(elimination);
+        const Table<int> column_of_step = inverse(steps);
+        Table<int> column_of(pattern.size);
+        Table<int> parent(pattern.size);
+        order_.resize(pattern.size);
+        start_.resize(pattern.size + 1);
+        for (int k = 0; k < pattern.size; ++k) {
+            const int above = elimination.parent[steps[k]];
+            order_[k] = elimination.order[steps[k]];
+            column_of[order_[k]] = k;
+            parent[k] = above == none ? none : column_of_step[above];
+            start_[k + 1] = start_[k] + 1 + elimination.below[steps[k]];
+        }
+        find_targets(find_rows(pattern, column_of, parent), parent);
+        for (int& row : rows_) {
+            row = order_[row];
+        }
     }
 
     bool factor_quasi_definite(const Scalar* values) {
         symmetric_ = true;
-        std::fill_n(row_.data(), row_.size(), Scalar(0));
-        for (Index k = 0; k < order_.size(); ++k) {
-            for (const Entry& entry : entries_[2 * k]) {
-                row_[entry.step] = values[entry.source];
-            }
-            Scalar pivot = values[diagonal_[k]];
-            for (const int j : rows_[k]) {
-                const Scalar left = std::exchange(row_[j], Scalar(0));
-                const Index end = next_[j]++;
-                for (Index p = columns_.start[j]; p < end; ++p) {
-                    row_[columns_.items[p]] -= lower_[p] * left;
-                }
-                lower_[end] = left * reciprocals_[j];
-                pivot -= lower_[end] * left;
-            }
-            if (!std::isfinite(pivot)) {
+        load(values, lower_sources_, lower_);
+        for (int k = 0; k < order_.count(); ++k) {
+            diagonal_[k] = lower_[start_[k]];
+        }
+        for (int k = 0; k < order_.count(); ++k) {
+            Scalar* column = &lower_[start_[k]];
+            if (!std::isfinite(column[0])) {
                 return false;
             }
-            reciprocals_[k] = 1 / regularised_pivot(pivot, values[diagonal_[k]]);
-            next_[k] = columns_.start[k];
+            column[0] = 1 / regularised_pivot(column[0], diagonal_[k]);
+            if (const Group& group = groups_[k]; group.is_last) {
+                update(k, length(k), std::make_index_sequence<group_size>{});
+            } else {
+                update(k, group.later > 0 ? 1 + group.later : length(k), std::make_index_sequence<1>{});
+            }
         }
         return true;
     }
@@ -65,110 +61,221 @@ public:
     /// False as soon as a diagonal pivot is zero or fails the threshold, or a number is not finite.
     bool factor(const Scalar* values, Scalar threshold) {
         symmetric_ = false;
-        upper_.resize(lower_.size());
-        column_.resize(row_.size());
-        std::fill_n(row_.data(), row_.size(), Scalar(0));
-        std::fill_n(column_.data(), column_.size(), Scalar(0));
-        for (Index k = 0; k < order_.size(); ++k) {
-            for (const Entry& entry : entries_[2 * k]) {
-                row_[entry.step] = values[entry.source];
-            }
-            for (const Entry& entry : entries_[2 * k + 1]) {
-                column_[entry.step] = values[entry.source];
-            }
-            Scalar pivot = values[diagonal_[k]];
-            for (const int j : rows_[k]) {
-                const Scalar left = std::exchange(row_[j], Scalar(0));
-                const Scalar above = std::exchange(column_[j], Scalar(0));
-                const Index end = next_[j]++;
-                for (Index p = columns_.start[j]; p < end; ++p) {
-                    row_[columns_.items[p]] -= upper_[p] * left;
-                    column_[columns_.items[p]] -= lower_[p] * above;
-                }
-                const Scalar multiplier = left * reciprocals_[j];
-                lower_[end] = multiplier;
-                upper_[end] = above * reciprocals_[j];
-                if (std::abs(multiplier) * threshold > 1 || !std::isfinite(upper_[end])) {
-                    return false;
-                }
-                pivot -= multiplier * above;
-            }
-            if (!std::isfinite(pivot) || std::abs(pivot) < tiniest<Scalar>) {
+        load(values, lower_sources_, lower_);
+        load(values, upper_sources_, upper_);
+        for (int k = 0; k < order_.count(); ++k) {
+            Scalar* column = &lower_[start_[k]];
+            Scalar* row = &upper_[start_[k]];
+            if (!std::isfinite(column[0]) || std::abs(column[0]) < tiniest<Scalar>) {
                 return false;
             }
-            reciprocals_[k] = 1 / pivot;
-            next_[k] = columns_.start[k];
+            const Scalar reciprocal = column[0] = 1 / column[0];
+            const int* target = targets_.data() + first_target_[k];
+            for (int j = 1, end = length(k); j < end; ++j) {
+                const Scalar below = column[j] * reciprocal;
+                const Scalar beside = row[j] * reciprocal;
+                if (!(std::abs(below) * threshold <= 1) || !std::isfinite(beside)) {
+                    return false;
+                }
+                for (int i = j; i < end; ++i, ++target) {
+                    lower_[*target] -= column[i] * beside;
+                    upper_[*target] -= row[i] * below;
+                }
+                column[j] = below;
+                row[j] = beside;
+            }
         }
         return true;
     }
 
-    void solve(Scalar* x) {
-        // Both sweeps gather or scatter along columns, which is how the factors are stored.
-        for (Index k = 0; k < order_.size(); ++k) {
-            row_[k] = x[order_[k]];
-        }
-        for (Index k = 0; k < order_.size(); ++k) {
-            const Scalar known = row_[k];
-            for (Index p = columns_.start[k]; p < columns_.start[k + 1]; ++p) {
-                row_[columns_.items[p]] -= lower_[p] * known;
+    void solve(Scalar* x) const {
+        for (int k = 0; k < order_.count(); ++k) {
+            const Scalar known = x[order_[k]];
+            for (int p = start_[k] + 1; p < start_[k + 1]; ++p) {
+                x[rows_[p]] -= lower_[p] * known;
             }
         }
         const Table<Scalar>& upper = symmetric_ ? lower_ : upper_;
-        for (Index k = order_.size() - 1; k >= 0; --k) {
-            Scalar sum = row_[k] * reciprocals_[k];
-            for (Index p = columns_.start[k + 1] - 1; p >= columns_.start[k]; --p) {
-                sum -= upper[p] * row_[columns_.items[p]];
+        for (int k = order_.count() - 1; k >= 0; --k) {
+            // The first row was found last, so it comes last here. Two sums need not wait for each other.
+            Scalar sum = x[order_[k]] * lower_[start_[k]];
+            Scalar other = 0;
+            int p = start_[k + 1] - 1;
+            for (; p > start_[k] + 1; p -= 2) {
+                other += upper[p] * x[rows_[p]];
+                sum -= upper[p - 1] * x[rows_[p - 1]];
             }
-            row_[k] = sum;
-            x[order_[k]] = sum;
+            sum -= other;
+            x[order_[k]] = p > start_[k] ? sum - upper[p] * x[rows_[p]] : sum;
         }
     }
 
 private:
-    struct Entry {
-        int source;
-        int step;
+    /// An entry of the matrix, and its place in the factor.
+    struct Source {
+        int value;
+        int place;
+    };
+    /// An entry of the factor, seen from its row.
+    struct RowEntry {
+        int column;
+        int place;
     };
 
-    /// Row k of the factor holds the paths of the tree from its entries in the matrix up to k.
-    void find_patterns(const Elimination& elimination) {
-        const int n = order_.count();
-        columns_.start.resize(n + 1);
-        for (int k = 0; k < n; ++k) {
-            next_[k] = columns_.start[k];
-            columns_.start[k + 1] = columns_.start[k] + elimination.below[k];
-        }
-        columns_.items.resize(columns_.start[n]);
-        Table<int> seen_by(n, none);
-        for (int k = 0; k < n; ++k) {
-            seen_by[k] = k;
-            for (Index p = entries_.start[2 * Index{k}]; p < entries_.start[2 * Index{k} + 2]; ++p) {
-                for (int j = entries_.items[p].step; seen_by[j] != k; j = elimination.parent[j]) {
-                    seen_by[j] = k;
-                    columns_.items[next_[j]++] = k;
-                }
+    /// Columns that share a list wait for each other, and then update each entry once.
+    static constexpr int group_size = 4;
+    /// Where a column stands in its group, if it has one.
+    struct Group {
+        int child = none;  ///< Whose list it shares.
+        int later = 0;
+        bool is_last = false;
+    };
+
+    /// Updates the columns that rows 1 to `rows` − 1 of column k stand for, with it and the earlier ones of its
+    /// group.
+    template <std::size_t... Member>
+    void update(int k, int rows, std::index_sequence<Member...> /*members*/) {
+        const int end = length(k);
+        const int* target = targets_.data() + first_target_[k];
+        // Each earlier column has one more row at its top.
+        const std::array<int, sizeof...(Member)> members{(void(Member), std::exchange(k, groups_[k].child))...};
+        const std::array reciprocals{lower_[start_[members[Member]]]...};
+        const std::array columns{&lower_[start_[members[Member]]] + Member...};
+        for (int j = 1; j < rows; ++j) {
+            const std::array multipliers{columns[Member][j] * reciprocals[Member]...};
+            for (int i = j; i < end; ++i) {
+                lower_[*target++] -= ((columns[Member][i] * multipliers[Member]) + ...);
             }
+            ((columns[Member][j] = multipliers[Member]), ...);
         }
-        rows_ = grouped<int>(n, [&](const auto& put) {
-            for (int j = 0; j < n; ++j) {
-                for (const int k : columns_[j]) {
-                    put(k, j);
-                }
-            }
-        });
     }
 
-    Table<int> order_;
-    Table<int> diagonal_;
-    Lists<Entry> entries_;
-    Lists<int> columns_;
-    Lists<int> rows_;
-    Table<Index> next_;  ///< Where each column of the factor has been filled to.
-    Table<Scalar> lower_;
-    Table<Scalar> upper_;  ///< Transposed, so that it has the pattern of the lower factor.
-    Table<Scalar> reciprocals_;
-    Table<Scalar> row_;
-    Table<Scalar> column_;
+    static Table<int> steps_by_height(const Elimination& elimination) {
+        const int n = elimination.order.count();
+        Table<int> height(n);
+        for (int k = 0; k < n; ++k) {
+            if (const int above = elimination.parent[k]; above != none) {
+                height[above] = std::max(height[above], height[k] + 1);
+            }
+        }
+        const Lists<int> by_length = indices_by_key(elimination.below, n);
+        const auto each_step = [&](const auto& put) {
+            for (const int k : by_length.items) {
+                put(height[k], k);
+            }
+        };
+        return grouped<int>(n, each_step).items;
+    }
+
+    /// Of a column, with its diagonal entry, which comes first.
+    [[nodiscard]] int length(int column) const { return start_[column + 1] - start_[column]; }
+
+    /// Row k of the factor holds the paths of the tree from its entries in the matrix up to k.
+    Lists<RowEntry> find_rows(const Pattern& pattern, const Table<int>& column_of, const Table<int>& parent) {
+        struct Given {
+            int column;
+            int value;
+            bool is_upper;
+        };
+        const int n = pattern.size;
+        const Lists<Given> given = grouped<Given>(n, [&](const auto& put) {
+            pattern.for_each([&](int row, int column, int value) {
+                const int i = column_of[row];
+                const int j = column_of[column];
+                put(std::max(i, j), Given{std::min(i, j), value, i < j});
+            });
+        });
+        Lists<RowEntry> by_rows{Table<Index>(n + 1), Table<RowEntry>(start_[n] - n)};
+        Table<int> last = start_;  // the place of the latest entry in each column
+        Table<Source> sources(given.items.size());
+        Index lower = 0;
+        Index upper = sources.size();
+        Index filled = 0;
+        rows_.resize(start_[n]);
+        for (int k = 0; k < n; ++k) {
+            rows_[start_[k]] = k;
+            for (const Given& entry : given[k]) {
+                for (int j = entry.column; rows_[last[j]] != k; j = parent[j]) {
+                    rows_[++last[j]] = k;
+                    by_rows.items[filled++] = {j, last[j]};
+                }
+                sources[entry.is_upper ? --upper : lower++] = {entry.value, last[entry.column]};
+            }
+            by_rows.start[k + 1] = filled;
+        }
+        upper_sources_.resize(sources.size() - upper);
+        std::copy(sources.begin() + upper, sources.end(), upper_sources_.begin());
+        sources.resize(lower);
+        lower_sources_ = std::move(sources);
+        return by_rows;
+    }
+
+    /// Groups column k with those whose list it shares, if enough of them are in no group yet.
+    void close_group(int k) {
+        std::array<int, group_size> members{};
+        for (int& member : members) {
+            if (k == none || groups_[k].is_last) {
+                return;
+            }
+            member = std::exchange(k, groups_[k].child);
+        }
+        groups_[members[0]].is_last = true;
+        for (int later = 0; const int member : members) {
+            groups_[member].later = later++;
+        }
+    }
+
+    /// A column updates a triangle of entries. If its parent has all its other rows, that shares the end of its
+    /// list.
+    void find_targets(const Lists<RowEntry>& by_rows, const Table<int>& parent) {
+        const int n = order_.count();
+        first_target_ = Table<Index>(n, none);
+        Table<Index> next(n, none);  // for the columns that have a list of their own
+        Index total = 0;
+        groups_.resize(n);
+        for (int k = 0; k < n; ++k) {
+            const Index below = length(k) - 1;
+            if (first_target_[k] == none) {
+                first_target_[k] = next[k] = total;
+                total += below * (below + 1) / 2;
+            }
+            if (parent[k] != none && length(parent[k]) == below) {
+                first_target_[parent[k]] = first_target_[k] + below;
+                groups_[parent[k]].child = k;
+            }
+            close_group(k);
+        }
+        targets_.resize(total);
+        Table<int> place_of_row(n);
+        for (int k = 0; k < n; ++k) {
+            for (int p = start_[k]; p < start_[k + 1]; ++p) {
+                place_of_row[rows_[p]] = p;
+            }
+            for (const auto [column, place] : by_rows[k]) {
+                for (int p = place; next[column] != none && p < start_[column + 1]; ++p) {
+                    targets_[next[column]++] = place_of_row[rows_[p]];
+                }
+            }
+        }
+    }
+
+    void load(const Scalar* values, const Table<Source>& sources, Table<Scalar>& factor) const {
+        std::fill_n(factor.room(0, rows_.size()), rows_.size(), Scalar(0));
+        for (const Source& source : sources) {
+            factor[source.place] = values[source.value];
+        }
+    }
+
+    Table<int> order_;  ///< The variable of each column.
+    Table<int> start_;
+    Table<int> rows_;  ///< As variables, once the constructor is done.
+    Table<int> targets_;
+    Table<Group> groups_;
+    Table<Index> first_target_;
+    Table<Source> lower_sources_, upper_sources_;
+    Table<Scalar> lower_;     ///< With the reciprocal of each pivot in place of the diagonal.
+    Table<Scalar> upper_;     ///< Transposed, so that it has the pattern of the lower factor.
+    Table<Scalar> diagonal_;  ///< The matrix's own diagonal.
     bool symmetric_ = true;
 };
 
