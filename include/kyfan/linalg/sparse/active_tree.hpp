@@ -11,13 +11,13 @@ namespace kyfan::detail::sparse {
 class ActiveTree {
 public:
     ActiveTree(const Pattern& pattern, const Elimination& elimination)
-        : whole_(pattern, elimination), coupled_(pattern.size) {}
+        : whole_(pattern, elimination), coupled_(pattern.size), were_coupled_(pattern.size) {}
 
     template <class Scalar>
-    void update(const Pattern& pattern, const Scalar* values) {
+    void update(const Pattern& pattern, const Scalar* values, bool symmetric) {
         // Below one decoupled variable in this many, the saving does not repay a pass over the tree.
         constexpr Index rarest = 32;
-        decoupled_.resize(0);
+        std::swap(coupled_, were_coupled_);
         Index empty_columns = 0;
         for (int column = 0; column < pattern.size; ++column) {
             int source = pattern.start[column];
@@ -28,12 +28,17 @@ public:
             empty_columns += 1 - coupled_[column];
         }
         if (empty_columns * rarest <= pattern.size) {
+            decoupled_.resize(0);
             return;
         }
-        pattern.for_each([&](int row, int column, int source) {
-            coupled_[row] |= int{values[source] != 0} & int{row != column};
-        });
-        leave_out_decoupled();
+        if (!symmetric) {
+            pattern.for_each([&](int row, int column, int source) {
+                coupled_[row] |= int{values[source] != 0} & int{row != column};
+            });
+        }
+        if (decoupled_.size() == 0 || !std::ranges::equal(coupled_, were_coupled_)) {
+            leave_out_decoupled();
+        }
     }
 
     /// It keeps every front and its offset in the workspace, though a front may have no pivots left.
@@ -48,6 +53,7 @@ private:
             part_ = whole_;
             place_.resize(whole_.variables.items.size());
         }
+        decoupled_.resize(0);
         Index variables = 0;
         Index entries = 0;
         for (int f = 0; f < whole_.nodes.count(); ++f) {
@@ -88,7 +94,7 @@ private:
 
     AssemblyTree whole_;
     AssemblyTree part_;
-    Table<int> coupled_;  ///< One or zero for each variable.
+    Table<int> coupled_, were_coupled_;  ///< One or zero for each variable.
     Table<int> decoupled_;
     Table<int> place_;  ///< For each row of each whole front, its place in what is left.
 };

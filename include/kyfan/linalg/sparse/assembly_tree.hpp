@@ -31,6 +31,7 @@ struct AssemblyTree {
     Lists<Entry> entries;      ///< List 2f is the lower triangle of front f, and list 2f + 1 is the rest.
     Table<int> diagonal;       ///< The source of each variable's diagonal entry.
     Index workspace = 0;       ///< The entries of the fronts that are open at one time.
+    Index front_entries = 0;   ///< Those of all fronts.
     Index factor_entries = 0;  ///< Those of one triangular factor, if no pivot is delayed.
 
     AssemblyTree() = default;
@@ -131,6 +132,7 @@ private:
             const Index size = variables.length(f);
             nodes[f].offset = top[stack];
             top[stack] += size * size;
+            front_entries += size * size;
             peak[stack] = std::max(peak[stack], top[stack]);
         };
         for (int f = 0; f < nodes.count(); ++f) {

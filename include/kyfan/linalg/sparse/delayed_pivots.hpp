@@ -17,8 +17,6 @@ public:
         variables_.resize(0);
     }
 
-    [[nodiscard]] Index entries() const { return values_.size(); }
-
     /// How many pivots the children of front f have delayed.
     [[nodiscard]] Index waiting_for(const AssemblyTree& tree, int f) const {
         Index count = 0;

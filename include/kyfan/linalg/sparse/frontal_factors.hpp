@@ -22,8 +22,6 @@ public:
         forward_.resize(n);
     }
 
-    [[nodiscard]] Index entries() const { return filled_; }
-
     /// Takes the leading pivots of an eliminated front. False if a number is not finite.
     bool append(const Front<Scalar>& front, Index pivots) {
         if (pivots == 0) {

@@ -18,7 +18,7 @@ public:
         : active_(pattern, elimination), workspace_(tree().workspace) {}
 
     bool factor_quasi_definite(const Pattern& pattern, const Scalar* values) {
-        active_.update(pattern, values);
+        active_.update(pattern, values, true);
         if (!restart(values, true)) {
             return false;
         }
@@ -37,7 +37,7 @@ public:
     /// Delays can make one dense front of the whole matrix. If they outgrow their budget, the factorisation starts
     /// again with a threshold of zero, and fails if they still do.
     bool factor(const Pattern& pattern, const Scalar* values, Scalar threshold) {
-        active_.update(pattern, values);
+        active_.update(pattern, values, false);
         Outcome outcome = attempt(values, threshold);
         if (outcome == Outcome::too_many_delays && threshold > 0) {
             outcome = attempt(values, 0);
@@ -50,7 +50,8 @@ public:
 private:
     enum class Outcome { factored, singular, too_many_delays };
 
-    /// Delays may multiply the memory by this much. Beyond it, the ordering has lost its meaning.
+    /// Delays may multiply the entries of all fronts by this much, and so the time and the memory. Beyond it, the
+    /// ordering has lost its meaning.
     static constexpr Index delay_growth = 20;
     /// They may always take this many entries, since a dense front of order 3000 is factored in seconds.
     static constexpr Index delay_allowance = Index{3000} * 3000;
@@ -60,12 +61,13 @@ private:
             return Outcome::singular;
         }
         delays_.clear();
-        const Index budget = delay_growth * (tree().factor_entries + tree().workspace) + delay_allowance;
+        Index budget = delay_growth * tree().front_entries + delay_allowance;
         for (int f = 0; f < tree().nodes.count(); ++f) {
             Front<Scalar> front = assemble(f, values, false);
             const Index delayed = delays_.waiting_for(tree(), f);
             const Index size = front.size + delayed;
-            if (size * size + factors_.entries() + delays_.entries() > budget) {
+            budget -= size * size;
+            if (budget < 0) {
                 return Outcome::too_many_delays;
             }
             if (delayed > 0) {
