@@ -133,11 +133,7 @@ void add_absolute_product(const Matrix& matrix, const X& x, Vector& out) {
         for_each_entry(
             matrix, [&](Index i, Index j, auto value) { out[i] += std::abs(static_cast<Scalar>(value)) * x[j]; });
     } else {
-        for (Index j = 0; j < x.size(); ++j) {
-            if (x[j] != 0) {
-                out += x[j] * matrix.col(j).cwiseAbs().template cast<Scalar>();
-            }
-        }
+        add_dense_product(matrix.cwiseAbs().template cast<Scalar>(), x, out);
     }
 }
 

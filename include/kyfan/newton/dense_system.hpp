@@ -105,6 +105,8 @@ template <class Scalar>
 void DenseSystem<Scalar>::add_absolute_product(In<Scalar> x, Out<Scalar> out, bool transposed) {
     if (transposed) {
         for_each_entry(matrix(), [&](Index i, Index j, Scalar value) { out[j] += std::abs(value) * x[i]; });
+    } else if (order_ > longest_plain_loop) {
+        detail::add_absolute_product(matrix(), x, out);
     } else {
         for_each_entry(matrix(), [&](Index i, Index j, Scalar value) { out[i] += std::abs(value) * x[j]; });
     }
