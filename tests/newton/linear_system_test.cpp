@@ -49,7 +49,8 @@ TEST_CASE("linear system: a planted solution with held unknowns, slack rows and 
         REQUIRE(c.system.factor(c.form, units,
                                 monotone ? detail::Definiteness::monotone : detail::Definiteness::unknown));
         VectorXd z = whole * planted;
-        CHECK(c.system.solve(c.form, units, 1e-14, z) < 1e-11);
+        const auto left = c.system.solve(c.form, units, 1e-14, 0, z);
+        CHECK(left.error < 1e-11 * left.right_side);
         CHECK(error(z, planted) < 1e-9);
     }
 }

@@ -39,7 +39,7 @@ public:
         Scalar fewest_wrong = infinity<Scalar>;
         for (int idle = 0; idle < patience && solve_on_guess(c, at, units, damping, equations);) {
             const Scalar wrong = revise(c);
-            const Scalar trial_merit = wrong > 0 ? merit(c, units, trial_.z, trial_.g) : 0;
+            const Scalar trial_merit = wrong > 0 ? merit_of_wrong_guess(c, at, units) : 0;
             idle = trial_merit < least_gain * least || wrong < least_gain * fewest_wrong ? 0 : idle + 1;
             fewest_wrong = std::min(fewest_wrong, wrong);
             if (trial_merit < least) {
@@ -65,7 +65,7 @@ private:
     [[nodiscard]] Side side(Index i) const { return sides_[static_cast<std::size_t>(i)]; }
 
     static Side side_of(const Conditions<Scalar>& c, Index i, Scalar level) {
-        if (level < c.form.lower(i) || c.form.lower(i) == c.form.upper(i)) {
+        if (level < c.form.lower(i) || c.is_fixed(i)) {
             return Side::lower;
         }
         return level > c.form.upper(i) ? Side::upper : Side::free;
@@ -85,12 +85,21 @@ private:
         if (!equations.factor(c, units, damping)) {
             return false;
         }
-        equations.solve(c, units, c.rounding(), trial_);
+        equations.solve(c, units, 0, trial_);
         for (Index i = 0; i < c.size(); ++i) {
             trial_.z[i] = c.is_row(i) || side(i) == Side::free ? at.z[i] + trial_.z[i] : bound(c, i);
             trial_.g[i] += at.g[i];
         }
         return true;
+    }
+
+    /// A guess whose rows contradict each other gets huge multipliers. The merit does not show that on a row with
+    /// two bounds, but they would stay, and their rounding would swamp F.
+    [[nodiscard]] Scalar merit_of_wrong_guess(const Conditions<Scalar>& c, const Iterate<Scalar>& at,
+                                              const Units<Scalar>& units) const {
+        const Scalar leap =
+            (trial_.z - at.z).cwiseQuotient(units.z).tail(c.form.rows()).template lpNorm<Eigen::Infinity>();
+        return std::max(merit(c, units, trial_.z, trial_.g), std::sqrt(c.precision) * leap);
     }
 
     /// Returns how many guesses changed.
@@ -101,7 +110,7 @@ private:
             const Scalar marginal = c.marginal(trial_, i);
             if (before == Side::free) {
                 guess(i, side_of(c, i, c.level(trial_, i)));
-            } else if ((before == Side::lower ? marginal < 0 : marginal > 0) && c.form.lower(i) < c.form.upper(i)) {
+            } else if ((before == Side::lower ? marginal < 0 : marginal > 0) && !c.is_fixed(i)) {
                 guess(i, Side::free);
             }
             wrong += side(i) != before ? 1 : 0;

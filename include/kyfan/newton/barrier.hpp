@@ -4,28 +4,32 @@
 
 namespace kyfan::detail {
 
+/// A number for x and the slacks, and one for the multipliers.
+template <class Scalar>
+struct PrimalDual {
+    Scalar primal = 0;
+    Scalar dual = 0;
+
+    [[nodiscard]] Scalar least() const { return std::min(primal, dual); }
+    [[nodiscard]] Scalar most() const { return std::max(primal, dual); }
+    [[nodiscard]] Scalar sum() const { return primal + dual; }
+};
+
 /// The slacks and multipliers of an interior-point method: one pair for each finite bound on a level that is not
 /// fixed. It writes their part of the Newton equations, and keeps them positive. The central path is weighted by
 /// the products at the start, so that it does not depend on the units.
 template <class Scalar>
 class Barrier {
+    using Pair = PrimalDual<Scalar>;
+
 public:
-    /// The lengths of a step, for x and the slacks, and for the multipliers.
-    struct Step {
-        Scalar primal = 0;
-        Scalar dual = 0;
-
-        [[nodiscard]] Scalar shorter() const { return std::min(primal, dual); }
-        [[nodiscard]] Scalar sum() const { return primal + dual; }
-    };
-
     void resize(const StandardForm<Scalar>& form) {
         bounds_.reserve(static_cast<std::size_t>(2 * form.size()));
-        saved_.reserve(bounds_.capacity());
+        direction_.moves.reserve(bounds_.capacity());
+        earlier_.moves.reserve(bounds_.capacity());
         sums_.resize(form.size());
+        errors_.resize(form.size());
     }
-
-    static bool is_fixed(const Conditions<Scalar>& c, Index i) { return c.form.lower(i) == c.form.upper(i); }
 
     /// x must be strictly within its bounds. The slack of a row starts at `margin` units or more, met or not.
     void begin(const Conditions<Scalar>& c, const Iterate<Scalar>& at, const Units<Scalar>& units, Scalar margin) {
@@ -34,139 +38,148 @@ public:
             const Scalar unit = c.level_unit(units, i);
             for (Bound bound : {Bound{i, 1, c.form.lower(i)}, Bound{i, -1, c.form.upper(i)}}) {
                 // A bound that is out of reach of rounding stands for infinity.
-                if (const Scalar room = bound.room(c, at); !is_fixed(c, i) && room * c.precision < unit) {
+                if (const Scalar room = bound.room(c, at); !c.is_fixed(i) && room * c.precision < unit) {
                     bound.slack = std::max(room, (c.is_row(i) ? margin : c.precision) * unit);
                     bound.weight = margin * unit * c.marginal_unit(units, i);
-                    bound.per_weight = 1 / bound.weight;
                     bound.multiplier =
                         bound.weight / bound.slack + std::max(Scalar(0), bound.sign * c.marginal(at, i));
+                    bound.per_weight = 1 / bound.weight;
+                    bound.per_first = {1 / bound.slack, 1 / bound.multiplier};
                     bounds_.push_back(bound);
                 }
             }
         }
+        direction_.moves.assign(bounds_.size(), {});
+        earlier_.moves.resize(bounds_.size());
+        count_ = std::max(Scalar(1), c.system.sum_across(static_cast<Scalar>(bounds_.size())));
     }
 
-    void set_weights(const Conditions<Scalar>& c, NewtonEquations<Scalar>& equations) {
+    /// Begins an iteration: writes the weights of the equations, and measures the point.
+    void linearise(const Conditions<Scalar>& c, const Iterate<Scalar>& at, NewtonEquations<Scalar>& equations) {
         sums_.setZero();
+        errors_.setZero();
+        Scalar products = 0;
+        Pair growth;
         for (Bound& bound : bounds_) {
             bound.per_slack = 1 / bound.slack;
             bound.per_multiplier = 1 / bound.multiplier;
+            bound.error = c.is_row(bound.level) ? bound.room(c, at) - bound.slack : 0;
             sums_[bound.level] += bound.multiplier * bound.per_slack;
+            errors_[bound.level] += bound.sign * bound.multiplier;
+            products += bound.slack * bound.multiplier * bound.per_weight;
+            growth.primal += bound.slack * bound.per_first.primal;
+            growth.dual += bound.multiplier * bound.per_first.dual;
         }
         for (Index i = 0; i < c.size(); ++i) {
-            equations.set_weights(c, i, is_fixed(c, i) ? 1 : sums_[i], is_fixed(c, i) ? 0 : 1);
+            const bool fixed = c.is_fixed(i);
+            equations.set_weights(c, i, fixed ? 1 : sums_[i], fixed ? 0 : 1);
+            errors_[i] = fixed ? c.form.lower(i) - c.level(at, i) : errors_[i] - c.marginal(at, i);
         }
+        mean_product_ = mean(c, products);
+        growth_ = {mean(c, growth.primal), mean(c, growth.dual)};
     }
 
-    // Each of these sets the products of slack and multiplier that the next direction aims at.
+    /// The mean of the weighted products of slack and multiplier.
+    [[nodiscard]] Scalar mean_product() const { return mean_product_; }
+    /// The mean factor by which the slacks and the multipliers have grown since the start.
+    [[nodiscard]] Pair growth() const { return growth_; }
 
-    void aim_at_zero() {
-        for (Bound& bound : bounds_) {
-            bound.aim = 0;
-        }
+    // Each of these writes the changes of the equations for a new direction, which `follow` completes.
+
+    /// Towards the solution itself.
+    void aim_at_zero(NewtonEquations<Scalar>& equations) {
+        aim(equations, [](const Bound& /*bound*/, const BoundMove& /*last*/) { return Scalar(0); });
     }
 
-    /// Mehrotra's corrector, which makes up for the share `trust` of the second-order term of the present
-    /// direction.
-    void aim_at_path(Scalar mean, Scalar trust) {
-        for (Bound& bound : bounds_) {
-            bound.aim = mean * bound.weight - trust * bound.slack_move * bound.multiplier_move;
-        }
+    /// Mehrotra's corrector, which makes up for the share `trust` of the second-order term of the last direction.
+    void aim_at_path(Scalar mean, Scalar trust, NewtonEquations<Scalar>& equations) {
+        aim(equations, [&](const Bound& bound, const BoundMove& last) {
+            return mean * bound.weight - trust * last.slack * last.multiplier;
+        });
     }
 
     /// Gondzio's corrector, which brings the products that would stop a step of this length back near the path.
-    void aim_further(Scalar mean, Step length) {
-        saved_ = bounds_;
-        saved_longest_ = longest_;
-        for (Bound& bound : bounds_) {
+    void aim_further(Scalar mean, Pair length, NewtonEquations<Scalar>& equations) {
+        aim(equations, [&](const Bound& bound, const BoundMove& last) {
             const Scalar on_path = mean * bound.weight;
-            const Scalar product = bound.product_after(length);
-            bound.aim += std::max(std::clamp(product, on_path / path_width, on_path * path_width) - product,
-                                  -on_path * path_width);
-        }
+            const Scalar product =
+                (bound.slack + length.primal * last.slack) * (bound.multiplier + length.dual * last.multiplier);
+            const Scalar near_path = std::min(std::max(product, on_path * (1 / path_width)), on_path * path_width);
+            return last.aim + std::max(near_path - product, -on_path * path_width);
+        });
     }
 
-    /// Goes back to the direction before `aim_further`.
-    void undo_aim() {
-        bounds_.swap(saved_);
-        longest_ = saved_longest_;
+    /// Takes the solution of the equations.
+    void follow(const Conditions<Scalar>& c, const Move<Scalar>& solution) {
+        Pair fall{tiniest<Scalar>, tiniest<Scalar>};
+        Pair slopes;
+        Scalar curvature = 0;
+        for (auto move = direction_.moves.begin(); const Bound& bound : bounds_) {
+            const Scalar away = bound.sign * c.level(solution, bound.level);
+            const Scalar slack = move->slack += away;
+            const Scalar multiplier = move++->multiplier -= bound.multiplier * bound.per_slack * away;
+            fall.primal = std::max(fall.primal, -slack * bound.per_slack);
+            fall.dual = std::max(fall.dual, -multiplier * bound.per_multiplier);
+            slopes.primal += slack * bound.per_weight * bound.multiplier;
+            slopes.dual += multiplier * bound.per_weight * bound.slack;
+            curvature += slack * bound.per_weight * multiplier;
+        }
+        direction_.longest = {1 / c.system.max_across(fall.primal), 1 / c.system.max_across(fall.dual)};
+        direction_.slopes = {mean(c, slopes.primal), mean(c, slopes.dual)};
+        direction_.curvature = mean(c, curvature);
     }
 
-    /// Finds the Newton direction towards those products, and returns the accuracy of the linear solve.
-    Scalar find_direction(const Conditions<Scalar>& c, const Iterate<Scalar>& at, const Units<Scalar>& units,
-                          Scalar accuracy, NewtonEquations<Scalar>& equations, Move<Scalar>& move) {
-        sums_.setZero();
-        for (Bound& bound : bounds_) {
-            bound.slack_move = c.is_row(bound.level) ? bound.room(c, at) - bound.slack : 0;
-            bound.multiplier_move =
-                (bound.aim - bound.multiplier * bound.slack_move) * bound.per_slack - bound.multiplier;
-            sums_[bound.level] += bound.sign * (bound.multiplier + bound.multiplier_move);
-        }
-        for (Index i = 0; i < c.size(); ++i) {
-            equations.set_change(i,
-                                 is_fixed(c, i) ? c.form.lower(i) - c.level(at, i) : sums_[i] - c.marginal(at, i));
-        }
-        const Scalar reached = equations.solve(c, units, accuracy, move);
-        Scalar slack_fall = tiniest<Scalar>;
-        Scalar multiplier_fall = tiniest<Scalar>;
-        for (Bound& bound : bounds_) {
-            const Scalar away = bound.sign * c.level(move, bound.level);
-            bound.slack_move += away;
-            bound.multiplier_move -= bound.multiplier * bound.per_slack * away;
-            slack_fall = std::max(slack_fall, -bound.slack_move * bound.per_slack);
-            multiplier_fall = std::max(multiplier_fall, -bound.multiplier_move * bound.per_multiplier);
-        }
-        longest_ = {1 / c.system.max_across(slack_fall), 1 / c.system.max_across(multiplier_fall)};
-        return reached;
-    }
+    /// Goes back to the direction before.
+    void undo_aim() { std::swap(direction_, earlier_); }
 
     /// The step at which a slack or a multiplier would reach zero.
-    [[nodiscard]] Step longest_step() const { return longest_; }
+    [[nodiscard]] Pair longest_step() const { return direction_.longest; }
 
-    /// The mean of the weighted products after a step of this length.
-    [[nodiscard]] Scalar mean_product(const Conditions<Scalar>& c, Step length) const {
-        Scalar sum = 0;
-        for (const Bound& bound : bounds_) {
-            sum += bound.product_after(length) * bound.per_weight;
-        }
-        return c.mean(sum, std::ssize(bounds_));
+    [[nodiscard]] Scalar mean_product_after(Pair length) const {
+        const Scalar change = length.primal * (direction_.slopes.primal + length.dual * direction_.curvature) +
+                              length.dual * direction_.slopes.dual;
+        return std::max(mean_product_ + change, epsilon<Scalar> * mean_product_);
     }
 
     /// The largest error in the equations, at the point that a step of this length leads to.
     Scalar infeasibility(const Conditions<Scalar>& c, const Iterate<Scalar>& at, const Units<Scalar>& units,
-                         Step length) {
+                         Pair length) {
         sums_.setZero();
         Scalar of_slacks = 0;
-        for (const Bound& bound : bounds_) {
-            sums_[bound.level] += bound.sign * (bound.multiplier + length.dual * bound.multiplier_move);
-            const Scalar miss = bound.room(c, at) - bound.slack - length.primal * bound.slack_move;
-            of_slacks =
-                std::max(of_slacks, std::abs(miss) / std::max(bound.slack, c.level_unit(units, bound.level)));
+        for (auto move = direction_.moves.begin(); const Bound& bound : bounds_) {
+            sums_[bound.level] += bound.sign * (bound.multiplier + length.dual * move->multiplier);
+            if (c.is_row(bound.level)) {
+                const Scalar miss = bound.room(c, at) - bound.slack - length.primal * move->slack;
+                of_slacks = std::max(of_slacks, std::abs(miss) / std::max(bound.slack, units.g[bound.level]));
+            }
+            ++move;
         }
         const Scalar of_levels = c.largest([&](Index i) {
-            return is_fixed(c, i) ? (c.level(at, i) - c.form.lower(i)) / c.level_unit(units, i)
-                                  : (c.marginal(at, i) - sums_[i]) / c.marginal_unit(units, i);
+            return c.is_fixed(i) ? (c.level(at, i) - c.form.lower(i)) / c.level_unit(units, i)
+                                 : (c.marginal(at, i) - sums_[i]) / c.marginal_unit(units, i);
         });
         return std::max(c.system.max_across(of_slacks), of_levels);
     }
 
-    void take_step(Step length) {
-        for (Bound& bound : bounds_) {
-            bound.slack += length.primal * bound.slack_move;
-            bound.multiplier += length.dual * bound.multiplier_move;
+    void take_step(Pair length) {
+        for (auto move = direction_.moves.begin(); Bound & bound : bounds_) {
+            bound.slack += length.primal * move->slack;
+            bound.multiplier += length.dual * move++->multiplier;
         }
+        mean_product_ = mean_product_after(length);
     }
 
     /// A bound is taken for active if its slack is falling fast, and faster than its multiplier (Tapia's
     /// indicator).
     void guess(const Conditions<Scalar>& c, ActiveSet<Scalar>& active_set) const {
         for (Index i = 0; i < c.size(); ++i) {
-            active_set.guess(i, is_fixed(c, i) ? Side::lower : Side::free);
+            active_set.guess(i, c.is_fixed(i) ? Side::lower : Side::free);
         }
-        for (const Bound& bound : bounds_) {
-            if (bound.slack_move / bound.slack < std::min(bound.multiplier_move / bound.multiplier, Scalar(-0.5))) {
+        for (auto move = direction_.moves.begin(); const Bound& bound : bounds_) {
+            if (move->slack / bound.slack < std::min(move->multiplier / bound.multiplier, Scalar(-0.5))) {
                 active_set.guess(bound.level, bound.sign > 0 ? Side::lower : Side::upper);
             }
+            ++move;
         }
     }
 
@@ -182,22 +195,54 @@ private:
         Scalar weight = 0;
         Scalar slack = 0;
         Scalar multiplier = 0;
-        Scalar aim = 0;
-        Scalar slack_move = 0;
-        Scalar multiplier_move = 0;
+        Scalar error = 0;                                          // of the equation for the slack
         Scalar per_weight = 0, per_slack = 0, per_multiplier = 0;  // reciprocals
+        Pair per_first{};                                          // those at the start
 
         [[nodiscard]] Scalar room(const Conditions<Scalar>& c, const Iterate<Scalar>& at) const {
             return sign * (c.level(at, level) - value);
         }
-        [[nodiscard]] Scalar product_after(Step length) const {
-            return (slack + length.primal * slack_move) * (multiplier + length.dual * multiplier_move);
-        }
     };
 
-    std::vector<Bound> bounds_, saved_;
-    Step longest_{}, saved_longest_{};
-    VectorX<Scalar> sums_;  // over the bounds of each level
+    struct BoundMove {
+        Scalar aim;  // the product
+        Scalar slack;
+        Scalar multiplier;
+    };
+
+    struct Direction {
+        std::vector<BoundMove> moves;
+        Pair longest;
+        // The mean product is bilinear in the two lengths of a step.
+        Pair slopes;
+        Scalar curvature = 0;
+    };
+
+    [[nodiscard]] Scalar mean(const Conditions<Scalar>& c, Scalar sum) const {
+        return c.system.sum_across(sum) / count_;
+    }
+
+    template <class Product>
+    void aim(NewtonEquations<Scalar>& equations, const Product& product) {
+        std::swap(direction_, earlier_);
+        sums_ = errors_;
+        auto last = earlier_.moves.begin();
+        for (auto move = direction_.moves.begin(); const Bound& bound : bounds_) {
+            const Scalar aimed = product(bound, *last++);
+            const Scalar multiplier = (aimed - bound.multiplier * bound.error) * bound.per_slack - bound.multiplier;
+            *move++ = {aimed, bound.error, multiplier};
+            sums_[bound.level] += bound.sign * multiplier;
+        }
+        equations.set_changes(sums_);
+    }
+
+    std::vector<Bound> bounds_;
+    Direction direction_, earlier_;
+    VectorX<Scalar> sums_;    // over the bounds of each level
+    VectorX<Scalar> errors_;  // what each level lacks if it is fixed, and else what its marginal lacks
+    Scalar count_ = 1;        // of the bounds on all processes
+    Scalar mean_product_ = 0;
+    Pair growth_;
 };
 
 }  // namespace kyfan::detail

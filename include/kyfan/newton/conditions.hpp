@@ -60,6 +60,7 @@ struct Conditions {
     [[nodiscard]] Index variables() const { return form.variables(); }
     [[nodiscard]] Index size() const { return form.size(); }
     [[nodiscard]] bool is_row(Index i) const { return i >= variables(); }
+    [[nodiscard]] bool is_fixed(Index i) const { return form.lower(i) == form.upper(i); }
 
     /// These take a point, or a move.
     [[nodiscard]] Scalar level(const auto& at, Index i) const { return is_row(i) ? -at.g[i] : at.z[i]; }
@@ -71,18 +72,14 @@ struct Conditions {
 
     /// The maximum norm of the natural residual, in the user's units; infinite for NaN.
     [[nodiscard]] Scalar residual(const Iterate<Scalar>& at) const {
-        return largest([&](Index i) {
-            return std::clamp(marginal(at, i), level(at, i) - form.upper(i), level(at, i) - form.lower(i));
-        });
+        return residual_by(
+            at, [](Index /*level*/) { return Scalar(1); }, [](Index /*level*/) { return Scalar(1); });
     }
 
     /// The same in the given units.
     [[nodiscard]] Scalar residual(const Iterate<Scalar>& at, const Units<Scalar>& units) const {
-        return largest([&](Index i) {
-            const Scalar unit = level_unit(units, i);
-            return std::clamp(marginal(at, i) / marginal_unit(units, i), (level(at, i) - form.upper(i)) / unit,
-                              (level(at, i) - form.lower(i)) / unit);
-        });
+        return residual_by(
+            at, [&](Index i) { return 1 / units.z[i]; }, [&](Index i) { return 1 / units.g[i]; });
     }
 
     /// The largest magnitude of `entry(i)`; infinite for NaN.
@@ -99,6 +96,20 @@ struct Conditions {
     /// The mean over all processes of terms that add up to `sum` on this one; 0 if there are none.
     [[nodiscard]] Scalar mean(Scalar sum, Index terms) const {
         return system.sum_across(sum) / std::max(Scalar(1), system.sum_across(static_cast<Scalar>(terms)));
+    }
+
+    /// That of the entries which are positive, to a factor of two; 0 if there are none.
+    template <class Entry>
+    [[nodiscard]] Scalar geometric_mean(const Entry& entry) const {
+        Scalar exponents = 0;
+        Index count = 0;
+        for (Index i = 0; i < size(); ++i) {
+            if (const Scalar value = entry(i); value > 0) {
+                exponents += static_cast<Scalar>(std::ilogb(value));
+                ++count;
+            }
+        }
+        return anywhere(count > 0) ? std::exp2(mean(exponents, count)) : 0;
     }
 
     /// A residual in fitting units that is below this is rounding error.
@@ -131,6 +142,26 @@ struct Conditions {
 
     [[nodiscard]] bool linearise(const Iterate<Scalar>& at, const Units<Scalar>& units) const {
         return field.linearise(at.z.head(variables()), at.field, units.z.head(variables()));
+    }
+
+private:
+    /// Which bound is nearest is too hard to predict, so this takes minima and maxima, and has no branch.
+    [[nodiscard]] Scalar residual_by(const Iterate<Scalar>& at, const auto& per_z, const auto& per_g) const {
+        Scalar most = 0;
+        Scalar sum = 0;  // shows a NaN
+        const auto include = [&](Index i, Scalar level, Scalar per_unit, Scalar marginal) {
+            const Scalar held = std::min(std::max(marginal, (level - form.upper(i)) * per_unit),
+                                         (level - form.lower(i)) * per_unit);
+            most = std::max(most, std::abs(held));
+            sum += std::abs(held);
+        };
+        for (Index i = 0; i < variables(); ++i) {
+            include(i, at.z[i], per_z(i), at.g[i] * per_g(i));
+        }
+        for (Index i = variables(); i < size(); ++i) {
+            include(i, -at.g[i], per_g(i), -at.z[i] * per_z(i));
+        }
+        return system.max_across(std::isnan(sum) ? infinity<Scalar> : most);
     }
 };
 

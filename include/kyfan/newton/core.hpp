@@ -48,6 +48,10 @@ public:
     [[nodiscard]] bool is_at_rounding() const { return at_rounding_; }
     /// Where the next route would begin.
     [[nodiscard]] const Iterate<Scalar>& start() const { return start_; }
+    /// That point or the best of the present route, whichever has the less residual.
+    [[nodiscard]] const Iterate<Scalar>& most_advanced(const Conditions<Scalar>& c) const {
+        return c.residual(best()) < start_residual_ ? best() : start_;
+    }
     /// Whether a point meets the rows as well as a projection would.
     [[nodiscard]] bool meets_rows(const Conditions<Scalar>& c, const Iterate<Scalar>& point);
 
@@ -56,8 +60,10 @@ private:
     static constexpr Scalar honest_gain = 1000;
     /// Sweeps or guesses that gain less than this in a batch have met a problem that does not suit them.
     static constexpr Scalar least_batch_gain = 4;
-    /// The default test wants about two thirds of the digits that there are, so a point with fewer is not shown it.
+    /// The default test wants about two thirds of the digits that there are, so a point with fewer is not shown it
+    /// unless its method can do no better.
     static constexpr Scalar share_of_digits = Scalar(0.7);
+    static constexpr Scalar last_share_of_digits = Scalar(0.5);
 
     [[nodiscard]] bool works_on_start() const {
         return route_ == SolveRoute::sweeps || route_ == SolveRoute::active_set;
@@ -78,6 +84,7 @@ private:
     bool untested_ = false;  // the best point has changed since the last candidate
     bool has_candidate_ = false;
     bool may_pass_ = false;
+    bool was_accurate_ = false;
     bool at_rounding_ = false;
     VectorX<Scalar> given_;  // the unknowns at the user's start
     Iterate<Scalar> start_, trial_;
@@ -143,6 +150,7 @@ bool NewtonCore<Scalar>::begin(const Conditions<Scalar>& c, SolveRoute route, in
         }
     }
     route_ = route;
+    was_accurate_ = false;
     if (works_on_start()) {
         const auto x = start_.z.head(c.variables());
         return c.field.linearise(x, start_.field, x) && (route != SolveRoute::sweeps || c.system.begin_sweeps());
@@ -181,10 +189,11 @@ bool NewtonCore<Scalar>::step_by(const Conditions<Scalar>& c, Method& method) {
     // A point that has run away has a small error beside its terms too, but its residual is no better for it.
     const bool has_gained = residual < given_residual_ / 2;
     const bool is_accurate =
-        method.error() < std::pow(c.precision, share_of_digits) && (has_gained || !has_grown(c, method.best()));
+        method.error() < std::pow(c.precision, goes_on ? share_of_digits : last_share_of_digits) &&
+        (has_gained || !has_grown(c, method.best()));
     // The rows are worth another step, which brings them to rounding.
-    may_pass_ = residual <= c.tolerance ||
-                (is_accurate && (!goes_on || method.error() <= c.rounding() || meets_rows(c, method.best())));
+    const bool is_final = std::exchange(was_accurate_, is_accurate) || !goes_on || method.has_settled(c);
+    may_pass_ = residual <= c.tolerance || (is_accurate && (is_final || meets_rows(c, method.best())));
     // A point that breaks the rows is of no use until it is the answer.
     const bool is_record = residual < least_residual_ &&
                            (c.form.rows() == 0 || !goes_on ||

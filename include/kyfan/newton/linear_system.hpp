@@ -16,6 +16,14 @@ enum class Definiteness {
     monotone  ///< Its symmetric part should be positive definite, so it needs no pivoting.
 };
 
+/// What a solve has left undone, in the units of the factorisation.
+template <class Scalar>
+struct Leftover {
+    Scalar error;
+    Scalar right_side;
+    int refinements = 0;
+};
+
 /// `LinearSystem::raise_to_entries`, for a matrix whose entries can be read.
 template <class Matrix, class X, class Vector>
 void raise_to_entries_of(const Matrix& matrix, const X& x, Vector& out) {
@@ -50,6 +58,9 @@ public:
     /// What a singular monotone matrix needs on its diagonal, for its factors to be accurate enough to refine.
     [[nodiscard]] virtual Scalar least_regularisation() const { return 16 * epsilon<Scalar>; }
 
+    /// Whether a monotone matrix is factored as carefully as any other.
+    [[nodiscard]] virtual bool always_pivots() const { return true; }
+
     /// Readies projected Gauss–Seidel sweeps on M, and says whether they apply.
     virtual bool begin_sweeps() { return false; }
     /// A batch of them on the bounds of the form, from an x at which the affine function has the value `field`.
@@ -80,7 +91,12 @@ public:
     /// False if the matrix is singular.
     bool factor(const StandardForm<Scalar>& form, const Units<Scalar>& units, Definiteness definiteness) {
         ++factorisations_;
-        weights_ = (diagonal_.array() < infinity<Scalar>).select(units.g.array().inverse(), Scalar(0));
+        weights_ = units.g.cwiseInverse();
+        // An error beside a large diagonal entry moves only that unknown, and that but little.
+        error_weights_ = units.g.cwiseMax(diagonal_.cwiseProduct(units.z)).cwiseInverse();
+        for (Index i = 0; i < form.size(); ++i) {
+            weights_[i] = is_held(i) ? 0 : weights_[i];
+        }
         return factor_in(form, units, definiteness);
     }
 
@@ -91,23 +107,24 @@ public:
         z.array() *= units.z.array();
     }
 
-    /// The same with iterative refinement, until the residual is within `accuracy` of the right-hand side. Returns
-    /// the share of the right-hand side that is left.
-    Scalar solve(const StandardForm<Scalar>& form, const Units<Scalar>& units, Scalar accuracy, Vector& z) {
+    /// The same with iterative refinement, until the residual is within `accuracy` of the right-hand side, or
+    /// within `enough` in the given units.
+    Leftover<Scalar> solve(const StandardForm<Scalar>& form, const Units<Scalar>& units, Scalar accuracy,
+                           Scalar enough, Vector& z) {
         right_ = z;
         solve(units, z);
-        const Scalar whole = std::max(length(right_), tiniest<Scalar>);
-        Scalar left = find_residual(form, z) / whole;
-        for (int round = 0; round < most_refinements() && left > accuracy; ++round) {
+        Leftover<Scalar> left{find_residual(form, z), std::max(length(right_), tiniest<Scalar>)};
+        const Scalar goal = std::max(accuracy * left.right_side, enough);
+        for (; left.refinements < most_refinements() && left.error > goal; ++left.refinements) {
             solve(units, correction_);
             refined_ = z - correction_;
-            const Scalar before = std::exchange(left, find_residual(form, refined_) / whole);
-            if (!(left < before)) {
-                return find_residual(form, z) / whole;
+            const Scalar before = std::exchange(left.error, find_residual(form, refined_));
+            if (!(left.error < before)) {
+                return {find_residual(form, z), left.right_side, left.refinements + 1};
             }
             z.swap(refined_);
-            if (left > before / 2) {
-                break;
+            if (left.error > before / 2) {
+                return {left.error, left.right_side, left.refinements + 1};
             }
         }
         return left;
@@ -125,7 +142,7 @@ protected:
     ~LinearSystem() = default;
 
     void reserve_vectors(Index size) {
-        diagonal_ = weights_ = right_ = product_ = correction_ = refined_ = Vector::Zero(size);
+        diagonal_ = weights_ = error_weights_ = right_ = product_ = correction_ = refined_ = Vector::Zero(size);
     }
 
     [[nodiscard]] bool is_held(Index i) const { return diagonal_[i] == infinity<Scalar>; }
@@ -154,12 +171,12 @@ private:
     }
 
     [[nodiscard]] Scalar length(const Vector& g) const {
-        const auto entries = g.cwiseProduct(weights_);
+        const auto entries = g.cwiseProduct(error_weights_);
         return max_across(std::isnan(entries.sum()) ? infinity<Scalar>
                                                     : entries.template lpNorm<Eigen::Infinity>());
     }
 
-    Vector diagonal_, weights_, right_, product_, correction_, refined_;
+    Vector diagonal_, weights_, error_weights_, right_, product_, correction_, refined_;
     std::int64_t factorisations_ = 0;
 };
 

@@ -24,7 +24,7 @@ Scalar merit(const Conditions<Scalar>& c, const Units<Scalar>& units, const Vect
         const Scalar level = c.is_row(i) ? -g(i) : z[i];
         const Scalar unit = c.level_unit(units, i);
         Scalar value = (c.is_row(i) ? -z[i] : g(i)) / c.marginal_unit(units, i);
-        if (c.form.lower(i) == c.form.upper(i)) {
+        if (c.is_fixed(i)) {
             value = (level - c.form.lower(i)) / unit;
         } else {
             if (c.form.upper(i) < infinity<Scalar>) {

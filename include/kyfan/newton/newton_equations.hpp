@@ -38,6 +38,7 @@ public:
 
     /// After the weights. Changes may be set anew after `factor`.
     void set_change(Index i, Scalar change) { changes_[i] = change * factors_[i]; }
+    void set_changes(const Vector& changes) { changes_ = changes.cwiseProduct(factors_); }
 
     /// False if the equations are singular.
     bool factor(const Conditions<Scalar>& c, const Units<Scalar>& units, const Damping<Scalar>& damping) {
@@ -45,28 +46,27 @@ public:
         has_held_ = c.anywhere(ratios_.size() > 0 && ratios_.maxCoeff() == infinity<Scalar>);
         proximity_ = damping.proximity;
         set_diagonal(c, units, proximity_ + damping.regularisation);
-        for (Index i = c.variables(); i < c.size(); ++i) {
-            c.system.diagonal()[i] += c.form.softness();  // in a product, the form adds it
-        }
+        c.system.diagonal().tail(c.form.rows()).array() += c.form.softness();  // in a product, the form adds it
         const bool factored = c.system.factor(c.form, units, damping.definiteness);
         set_diagonal(c, units, proximity_);
         return factored;
     }
 
-    /// Refines until the equations hold to `accuracy`, and returns the accuracy reached.
-    /// The move of g includes the proximal term.
-    Scalar solve(const Conditions<Scalar>& c, const Units<Scalar>& units, Scalar accuracy, Move<Scalar>& move) {
-        if (has_held_) {
-            held_moves_ = (ratios_.array() == infinity<Scalar>).select(changes_, Scalar(0));
-        }
-        const bool moves_held = has_held_ && c.anywhere(!held_moves_.isZero(0));
-        move.z = changes_;
+    /// Trusts the factors, and so needs no product. It does not find the move of g for a held unknown.
+    void solve_roughly(const Conditions<Scalar>& c, const Units<Scalar>& units, Move<Scalar>& move) {
+        const bool moves_held = write_right_side(c, move.z);
+        c.system.solve(units, move.z);
+        move.g = changes_ - ratios_.cwiseMin(std::numeric_limits<Scalar>::max()).cwiseProduct(move.z);
         if (moves_held) {
-            held_product_.setZero();
-            c.system.add_product(c.form, held_moves_, held_product_);
-            move.z -= held_product_;
+            move.z += held_moves_;
         }
-        const Scalar left = c.system.solve(c.form, units, accuracy, move.z);
+    }
+
+    /// Refines until the error is down to rounding, or to `enough`. The move of g includes the proximal term.
+    Leftover<Scalar> solve(const Conditions<Scalar>& c, const Units<Scalar>& units, Scalar enough,
+                           Move<Scalar>& move) {
+        const bool moves_held = write_right_side(c, move.z);
+        const Leftover<Scalar> left = c.system.solve(c.form, units, c.rounding(), enough, move.z);
         move.g = c.system.last_product();
         if (moves_held) {
             move.z += held_moves_;
@@ -86,8 +86,26 @@ public:
 private:
     [[nodiscard]] bool is_held(Index i) const { return ratios_[i] == infinity<Scalar>; }
 
+    /// Says whether some held unknown moves.
+    bool write_right_side(const Conditions<Scalar>& c, Vector& right) {
+        if (has_held_) {
+            held_moves_ = (ratios_.array() == infinity<Scalar>).select(changes_, Scalar(0));
+        }
+        const bool moves_held = has_held_ && c.anywhere(!held_moves_.isZero(0));
+        right = changes_;
+        if (moves_held) {
+            held_product_.setZero();
+            c.system.add_product(c.form, held_moves_, held_product_);
+            right -= held_product_;
+        }
+        return moves_held;
+    }
+
     void set_diagonal(const Conditions<Scalar>& c, const Units<Scalar>& units, Scalar added) const {
-        c.system.diagonal() = ratios_.array() + added * units.g.array() / units.z.array();
+        c.system.diagonal() = ratios_;
+        if (added > 0) {
+            c.system.diagonal() += added * units.g.cwiseQuotient(units.z);
+        }
     }
 
     // Equation i is ratio·Δz + Δg = change, or Δz = change if the ratio is infinite.

@@ -99,8 +99,10 @@ public:
         const Scalar size = std::max(Scalar(1), c.largest([&](Index i) {
             return c.is_row(i) ? c.level(at, i) * units_.z[i] : c.level(at, i) / units_.z[i];
         }));
-        const Scalar slope = c.largest(
-            [&](Index i) { return i < n ? units_.z[i] * std::max(work_[i], std::abs(at.field[i]) / size) : 0; });
+        const auto own_slope = [&](Index i) {
+            return i < n ? units_.z[i] * std::max(work_[i], std::abs(at.field[i]) / size) : 0;
+        };
+        const Scalar slope = std::min(c.largest(own_slope), steepest * c.geometric_mean(own_slope));
         for (Index i = 0; i < c.size() && slope > 0; ++i) {
             units_.z[i] *= i < n ? 1 / std::sqrt(slope) : std::sqrt(slope);
         }
@@ -142,6 +144,9 @@ private:
     /// Each round halves the logarithm of the spread, so these suffice for any spread that double can hold.
     static constexpr int most_ruiz_rounds = 10;
     static constexpr Scalar ruiz_spread = 2;
+    /// A variable whose slope is more than this many times the usual one gets a smaller unit. If it set the unit of
+    /// F, all other slopes would be lost beside the regularisation.
+    static constexpr Scalar steepest = 16;
     /// Each spreads the units by one row and one column, and a few of them average out the user's.
     static constexpr int geometric_passes = 8;
 

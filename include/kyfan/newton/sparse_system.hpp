@@ -36,9 +36,12 @@ public:
     void raise_to_entries(In<Scalar> x, Out<Scalar> out) override;
     double factor_cost(const StandardForm<Scalar>& form) override;
     /// A monotone matrix is factored with no pivoting.
+    [[nodiscard]] bool always_pivots() const override { return false; }
     [[nodiscard]] Scalar least_regularisation() const override { return Scalar(1e-9); }
     bool begin_sweeps() override;
     void sweep(const StandardForm<Scalar>& form, In<Scalar> field, Scalar goal, Out<Scalar> x) override;
+
+    [[nodiscard]] const SparseFactors<Scalar>& factors() const { return factors_; }
 
 private:
     /// The share of its column that a pivot must have, where nothing is known about the matrix. Refinement repairs
@@ -54,6 +57,7 @@ private:
     void solve_scaled(Vector& z) override;
     void assemble(const StandardForm<Scalar>& form);
     bool copy_values();
+    void scale(const Units<Scalar>& units);
     [[nodiscard]] bool is_symmetric() const;
 
     const Matrix* borrowed_ = nullptr;
@@ -62,7 +66,10 @@ private:
 
     Matrix whole_;
     Vector values_;  // of `whole_` with no diagonal added, in the user's units
+    Eigen::VectorXi diagonal_slots_;
+    Units<Scalar> scaled_by_;  // the factors on the columns and rows of `whole_`; an interior point keeps them
     bool symmetric_ = false;
+    bool stays_symmetric_ = false;  // when so scaled
     SparseFactors<Scalar> factors_;
     std::optional<SparseSweeps<Scalar>> sweeps_;
 };
@@ -152,8 +159,13 @@ void SparseSystem<Scalar>::assemble(const StandardForm<Scalar>& form) {
         whole_.resize(form.size(), form.size());
         whole_.setFromTriplets(entries.begin(), entries.end());
         values_ = Vector::Map(whole_.valuePtr(), whole_.nonZeros());
+        diagonal_slots_.resize(form.size());
+        for (Index j = 0; j < form.size(); ++j) {
+            diagonal_slots_[j] = static_cast<int>(&whole_.coeffRef(j, j) - whole_.valuePtr());
+        }
         factors_.analyse(whole_);
     }
+    scaled_by_.z.resize(0);
     symmetric_ = is_symmetric();
 }
 
@@ -176,28 +188,38 @@ bool SparseSystem<Scalar>::is_symmetric() const {
 }
 
 template <class Scalar>
+void SparseSystem<Scalar>::scale(const Units<Scalar>& units) {
+    scaled_by_.z = units.z;
+    scaled_by_.g = this->weights();
+    for (Index j = 0; j < whole_.cols(); ++j) {
+        const Scalar unit = this->is_held(j) ? 0 : units.z[j];
+        for (int slot = whole_.outerIndexPtr()[j]; slot < whole_.outerIndexPtr()[j + 1]; ++slot) {
+            whole_.valuePtr()[slot] = scaled_by_.g[whole_.innerIndexPtr()[slot]] * values_[slot] * unit;
+        }
+    }
+    const auto products = units.z.array() * units.g.array();
+    stays_symmetric_ =
+        symmetric_ &&
+        ((products - (products.size() > 0 ? products[0] : 0)).abs() <= 16 * epsilon<Scalar> * products).all();
+}
+
+template <class Scalar>
 bool SparseSystem<Scalar>::factor_in(const StandardForm<Scalar>& form, const Units<Scalar>& units,
                                      Definiteness definiteness) {
     assemble(form);
-    const Vector& weights = this->weights();
+    if (scaled_by_.z.size() == 0 || scaled_by_.z != units.z || scaled_by_.g != this->weights()) {
+        scale(units);
+    }
     for (Index j = 0; j < form.size(); ++j) {
-        const bool held = this->is_held(j);
-        const Scalar unit = held ? 0 : units.z[j];
-        const Scalar added = held ? 1 : this->scaled_diagonal(j, units);
-        for (int slot = whole_.outerIndexPtr()[j]; slot < whole_.outerIndexPtr()[j + 1]; ++slot) {
-            const Index i = whole_.innerIndexPtr()[slot];
-            whole_.valuePtr()[slot] =
-                weights[i] * values_[slot] * unit + (i != j ? 0 : (j < form.variables() ? added : -added));
-        }
+        const int slot = diagonal_slots_[j];
+        const Scalar added = this->is_held(j) ? 1 : this->scaled_diagonal(j, units);
+        whole_.valuePtr()[slot] =
+            this->weights()[j] * values_[slot] * units.z[j] + (j < form.variables() ? added : -added);
     }
     if (definiteness == Definiteness::unknown) {
         return factors_.factor(whole_, pivot_threshold);
     }
-    const auto products = units.z.array() * units.g.array();
-    const bool stays_symmetric =
-        symmetric_ &&
-        ((products - (products.size() > 0 ? products[0] : 0)).abs() <= 16 * epsilon<Scalar> * products).all();
-    return stays_symmetric ? factors_.factor_quasi_definite(whole_) : factors_.factor(whole_, 0);
+    return stays_symmetric_ ? factors_.factor_quasi_definite(whole_) : factors_.factor(whole_, 0);
 }
 
 template <class Scalar>

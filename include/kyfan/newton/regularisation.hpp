@@ -1,0 +1,63 @@
+#pragma once
+
+#include <kyfan/newton/newton_equations.hpp>
+
+namespace kyfan::detail {
+
+/// The small proximal term on x and y that makes every system of an interior point solvable, whatever the ranks of
+/// M and A, and keeps the iterates from drifting along an unbounded set of solutions. If it is too large,
+/// refinement cannot take it out. If it is too small, factors without pivoting are unstable.
+template <class Scalar>
+class Regularisation {
+public:
+    explicit Regularisation(bool pivots = false) : pivots_(pivots) {}
+
+    [[nodiscard]] Damping<Scalar> damping() const {
+        return {0, size_, pivots_ ? Definiteness::unknown : Definiteness::monotone};
+    }
+
+    /// Learns from a solve that aimed at the error `goal`, and whose solution has the given length in units. False
+    /// if the solution is not to be used.
+    bool accepts(const Leftover<Scalar>& left, Scalar goal, Scalar length) {
+        if (left.error <= near_miss * goal) {
+            return true;
+        }
+        if (!(left.error < useless_share * left.right_side)) {
+            return false;
+        }
+        // Stable factors leave no error but this term times the solution.
+        if (left.error > near_miss * size_ * length) {
+            return pivots_;
+        }
+        size_ = std::max(least_size_, size_ / fall);
+        return true;
+    }
+
+    /// After factors have failed. False if nothing is left to try.
+    bool stabilise() {
+        if (std::exchange(pivots_, true)) {
+            least_size_ = size_ *= rise;
+        }
+        return size_ < most;
+    }
+
+private:
+    /// Its square is near the rounding of the entries, which is about the least that needs no pivoting.
+    static constexpr Scalar first = Scalar(1e-9);
+    /// Below the first of these it is lost in rounding, and above the second it slows the steps.
+    static constexpr Scalar least = Scalar(1e-13);
+    static constexpr Scalar most = Scalar(1e-5);
+    /// It rises faster than it falls, since a failure costs an iteration.
+    static constexpr Scalar fall = 10;
+    static constexpr Scalar rise = 30;
+    /// Both the goal and the bound on the error are rough.
+    static constexpr Scalar near_miss = 8;
+    /// A direction with this share of error in it leads nowhere.
+    static constexpr Scalar useless_share = Scalar(0.1);
+
+    bool pivots_;
+    Scalar size_ = first;
+    Scalar least_size_ = least;
+};
+
+}  // namespace kyfan::detail
