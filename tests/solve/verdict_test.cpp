@@ -75,6 +75,12 @@ TEST_CASE("units: data at the level of rounding are as good as none") {
                                 vec(1, -1e-17, inf, inf));
     const auto noisy = kyfan::solve(kyfan::affine(MatrixXd::Identity(3, 3), vec(-1, -1, -1)), set);
     CHECK((noisy.converged() && error(noisy.x, vec(0, 0, 1)) < 1e-14));
+
+    // The second row holds x₁ and x₂ at zero, and has a multiplier although it is 1e-17 from its bound.
+    const kyfan::Polyhedron roomy(MatrixXd{{1, 1, 1}, {1, 1, 0}, {1, 0, 0}, {0, 1, 0}}, vec(1, -inf, 0, 0),
+                                  vec(1, 1e-17, inf, inf));
+    const auto held = kyfan::solve(kyfan::affine(MatrixXd::Identity(3, 3), vec(-1, -2, -1)), roomy);
+    CHECK((held.converged() && error(held.x, vec(0, 0, 1)) < 1e-14));
 }
 
 TEST_CASE("no solution: a cost that falls for ever on a polyhedron") {

@@ -119,6 +119,7 @@ private:
     /// A probe can miss a slope by chance, which only makes the test stricter. So a near miss earns more of them.
     static constexpr int most_draws = 6;
     static constexpr Scalar near_miss = 64;
+    /// An error of this share in the terms changes no verdict that matters.
     static constexpr Scalar stale_share = Scalar(0.01);
     /// The error of a projection, in units of the rounding of its result.
     static constexpr Scalar projection_noise = 16;
@@ -134,10 +135,13 @@ private:
     /// Excuses the rows that fail by no more than the noise in their data, and returns the new ω.
     Scalar excuse_rows(const Problem& problem) {
         const Index n = field.size();
-        find_row_noise(problem.facts.form, terms.tail(bounds_.size()), sizes.template lpNorm<Eigen::Infinity>(),
+        const StandardForm<Scalar>& form = problem.facts.form;
+        find_row_noise(form, terms.tail(bounds_.size()), sizes.template lpNorm<Eigen::Infinity>(),
                        problem.facts.precision, probe, value);
         for (Index k = n; k < z.size(); ++k) {
-            if (terms[k] > 0 && errors[k] > problem.facts.tolerance && std::abs(g[k]) <= value[k]) {
+            // A row that does not bind fails by its multiplier, which says what bound it should be at.
+            const Scalar gap = terms[k] > 0 ? g[k] : g[k] + (z[k] > 0 ? form.upper(k) : form.lower(k));
+            if (errors[k] > problem.facts.tolerance && std::abs(gap) <= value[k]) {
                 terms[k] = errors[k] = 0;
             }
         }

@@ -77,6 +77,7 @@ private:
     void take_sizes(const Problem& problem, Scalar share_of_start);
     Scalar value_for(Problem& problem, Scalar backward, const Circumstances& circumstances);
     bool hides_underflow(Problem& problem);
+    Reading without_noise(Problem& problem, const Circumstances& circumstances, Reading reading);
     Scalar try_zeros(Problem& problem, Vanishing which, bool is_promising);
     bool zero_variables(Problem& problem, Vanishing which, bool is_promising);
     bool zero_multipliers(const Problem& problem);
@@ -115,20 +116,10 @@ typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::measure(Problem& prob
         return reading;
     }
     // A condition with nothing but noise in it fails by a wide margin.
-    const bool may_hold_noise = reading.value > std::sqrt(tolerance) && problem.anywhere(!at_.z.isZero(0));
-    for (const Vanishing which : {Vanishing::failing, Vanishing::beside_own_peak, Vanishing::beside_all}) {
-        if (!may_hold_noise) {
-            break;
-        }
-        const Scalar backward = try_zeros(problem, which, circumstances.is_promising);
-        const Scalar value = value_for(problem, backward, circumstances);
-        if (value <= tolerance) {
-            return {value, value, backward, true};
-        }
-        reading.outlook = std::min(reading.outlook, value);
-        if (std::isfinite(backward)) {
-            load(problem);
-            at_.judge(problem);
+    if (reading.value > std::sqrt(tolerance) && problem.anywhere(!at_.z.isZero(0))) {
+        reading = without_noise(problem, circumstances, reading);
+        if (reading.has_moved) {
+            return reading;
         }
     }
     if (circumstances.is_idle && circumstances.has_fallen && reading.backward > tolerance) {
@@ -230,6 +221,26 @@ bool DefaultTest<Scalar>::hides_underflow(Problem& problem) {
         at_.probe[k] = k < n && is_blank(k) ? problem.facts.precision * at_.z[k] : at_.z[k];
     }
     return !at_.respond(problem) || holds_anywhere([&](Index j) { return is_blank(j) && at_.value[j] != 0; });
+}
+
+/// The reading of a point with zeros in place of noise, if one passes. Otherwise it improves only the outlook.
+template <class Scalar>
+typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::without_noise(Problem& problem,
+                                                                         const Circumstances& circumstances,
+                                                                         Reading reading) {
+    for (const Vanishing which : {Vanishing::failing, Vanishing::beside_own_peak, Vanishing::beside_all}) {
+        const Scalar backward = try_zeros(problem, which, circumstances.is_promising);
+        const Scalar value = value_for(problem, backward, circumstances);
+        if (value <= problem.facts.tolerance) {
+            return {value, value, backward, true};
+        }
+        reading.outlook = std::min(reading.outlook, value);
+        if (std::isfinite(backward)) {
+            load(problem);
+            at_.judge(problem);
+        }
+    }
+    return reading;
 }
 
 /// Returns the backward error of the last point tried, which is infinite if there was nothing to try.
