@@ -83,6 +83,16 @@ public:
         }
     }
 
+    /// After a run that has failed: moves to the best point of the core, which may break the rows. False if that is
+    /// no news.
+    bool show_progress(Problem& problem) {
+        if (is_first_order_ || !second_order_->show_progress(problem)) {
+            return false;
+        }
+        name_ = name_of(itinerary_.route());
+        return true;
+    }
+
     void aim_at(double tolerance) { tolerance_ = tolerance; }
     [[nodiscard]] Point& point() { return is_first_order_ ? first_order_->point() : second_order_->point(); }
     [[nodiscard]] const Point& point() const {

@@ -75,7 +75,7 @@ public:
         const ConvergenceTest previous = std::exchange(
             test_, judge_.test(problem, point, residual_, last || idle || promising, {promising, idle}));
         const bool inside = judge_.is_inside(problem, point);
-        if ((inside == best_is_inside_ ? residual_ < best_residual_ : inside) || passes(test_) || anchored) {
+        if (is_record(inside) || passes(test_) || anchored) {
             keep(point, displacement, inside);
         }
         if (passes(test_) && (may_end || last)) {
@@ -92,6 +92,35 @@ public:
         const auto travel = (point.x() - window_start_).array().abs();
         still_ = still_ && problem.space().max(travel - 8 * epsilon<Scalar> * point.x().array().abs()) <= 0;
         return window_closes ? close_window(problem, point.x(), iteration, idle) : std::nullopt;
+    }
+
+    /// A start on some rows may be the answer, with multipliers that are not known. On a small problem, that is
+    /// worth a brief look. It follows `check`.
+    std::optional<Status> check_start_on_rows(Problem& problem, Point& point, const Occasion& occasion,
+                                              const Deadline& deadline) {
+        if (!(occasion.last || problem.form()->size() <= largest_preallocated) ||
+            !judge_.is_on_rows(problem, point)) {
+            return std::nullopt;
+        }
+        judge_.set_deadline(occasion.last ? deadline : Deadline::at_once());
+        const std::optional<Status> ending = check_by_projection(problem, point, occasion);
+        judge_.set_deadline(deadline);
+        return ending;
+    }
+
+    /// Tests the projection of the best point, which it leaves in `nearest`.
+    std::optional<Status> check_nearest_to_best(Problem& problem, Point& nearest, const Occasion& occasion) {
+        return problem.mirror(best_.x(), nearest) && problem.defined(nearest)
+                   ? check_by_projection(problem, nearest, occasion)
+                   : std::nullopt;
+    }
+
+    /// Keeps a point of a run that has ended, if it is the best.
+    void consider(Problem& problem, Point& point) {
+        residual_ = judge_.residual(problem, point, 0);
+        if (const bool inside = judge_.is_inside(problem, point); is_record(inside)) {
+            keep(point, 0, inside);
+        }
     }
 
     [[nodiscard]] bool has_run_away(const Problem& problem, const Vector& x) const {
@@ -134,6 +163,23 @@ public:
 private:
     /// After this many windows with no gain, more iterations are unlikely to help.
     static constexpr int hopeless_windows = 2;
+
+    /// Any point of C is better than one outside.
+    [[nodiscard]] bool is_record(bool inside) const {
+        return inside == best_is_inside_ ? residual_ < best_residual_ : inside;
+    }
+
+    /// It says nothing if the projection fails.
+    std::optional<Status> check_by_projection(Problem& problem, Point& point, const Occasion& occasion) {
+        judge_.suggest(VectorX<AtLeastDouble<Scalar>>());
+        try {
+            return check(problem, point, occasion);
+        } catch (const Interruption&) {
+            return std::nullopt;
+        } catch (const Breakdown&) {
+            return std::nullopt;
+        }
+    }
 
     void keep(const Point& point, Scalar displacement, bool inside) {
         best_ = point;

@@ -92,6 +92,18 @@ public:
         return goes_on;
     }
 
+    /// Moves to the point with the least residual so far, whether or not it meets the rows. False if it is there.
+    bool show_progress(Problem& problem) {
+        View view(*this, problem);
+        const Iterate<Work>& best = core_.most_advanced(view.conditions(0));
+        if (best.z.head(form_->variables()).template cast<Scalar>() == point_.x()) {
+            return false;
+        }
+        place(best);
+        take_multipliers(best);
+        return true;
+    }
+
     /// Moves to the best point that can be trusted as a start.
     Point& honest_start(Problem& problem) {
         View view(*this, problem);
@@ -230,9 +242,13 @@ private:
         if constexpr (Problem::has_general_rows) {
             place(best);
         }
-        multipliers_ = best.z.tail(form_->rows());
-        has_multipliers_ = true;
+        take_multipliers(best);
         return true;
+    }
+
+    void take_multipliers(const Iterate<Work>& iterate) {
+        multipliers_ = iterate.z.tail(form_->rows());
+        has_multipliers_ = true;
     }
 
     /// False if F is not finite at the nearest point of C.

@@ -4,8 +4,7 @@
 #include <kyfan/prox/project.hpp>
 #include <kyfan/solve/automatic.hpp>
 #include <kyfan/solve/checks.hpp>
-#include <kyfan/solve/monitor.hpp>
-#include <kyfan/solve/proofs.hpp>
+#include <kyfan/solve/diagnosis.hpp>
 #include <optional>
 
 namespace kyfan {
@@ -68,8 +67,7 @@ public:
         }
         problem_.replace(f);
         monitor_.reset();
-        breakdown_.reset();
-        proof_.reset();
+        diagnosis_ = {};
         iterations_ = 0;
         total_step_ = 0;
         has_begun_ = was_interrupted_ = false;
@@ -103,11 +101,11 @@ public:
                 begin();
                 result.status = iterate_to_ending(deadline, observer);
             });
-            if (!result.converged()) {
-                look_into_failure(result.status);
-            }
         } catch (const detail::Interruption& interruption) {
             result.status = interruption.status;
+        }
+        if (!result.converged()) {
+            look_into_failure(result.status);
         }
         report(result);
         return result;
@@ -168,7 +166,7 @@ private:
         try {
             attempt([&] { begin(); });
         } catch (const detail::Interruption&) {
-            has_begun_ = false;  // the next step or run tries again
+            return;  // the next step or run tries again
         }
     }
 
@@ -199,16 +197,14 @@ private:
     /// Does the work unless the solve has broken down, and records a breakdown if it does now.
     template <class Work>
     bool attempt(Work&& work) {
-        if (!breakdown_) {
+        if (!diagnosis_.has_broken_down()) {
             try {
                 work();
             } catch (const detail::Breakdown& failure) {
-                const bool overflowed =
-                    failure.status() != Status::infeasible && monitor_.has_run_away(problem_, iterate());
-                breakdown_ = overflowed ? detail::Breakdown(Status::diverged) : failure;
+                diagnosis_.record(failure, monitor_.has_run_away(problem_, iterate()));
             }
         }
-        return !breakdown_;
+        return !diagnosis_.has_broken_down();
     }
 
     template <class Watch>
@@ -235,8 +231,13 @@ private:
                     return ending ? *ending : *interruption;
                 }
             }
-            if (is_proved_hopeless()) {
-                return *proof_->status;
+            if constexpr (is_routed) {
+                if (state().is_in_doubt()) {
+                    diagnosis_.seek_proof(problem_, monitor_);
+                }
+            }
+            if (const std::optional<Status> proved = diagnosis_.proved()) {
+                return *proved;
             }
             advance_within(deadline);
         }
@@ -248,84 +249,51 @@ private:
         }
     }
 
-    std::optional<Status> check(Point& point, bool last) {
+    typename detail::Monitor<Problem>::Occasion occasion(bool last) {
         bool promising = false;
         if constexpr (is_routed) {
             promising = state().is_promising();
         }
-        return monitor_.check(problem_, point,
-                              {iterations_, Algorithm::longest_check_gap, method_.displacement(problem_, state()),
-                               last, Algorithm::anchored, may_end(), promising});
+        return {iterations_, Algorithm::longest_check_gap, method_.displacement(problem_, state()),
+                last,        Algorithm::anchored,          may_end(),
+                promising};
     }
 
     std::optional<Status> check_candidate(const detail::Deadline& deadline, bool last) {
         Point& point = method_.candidate(state());
         suggest_multipliers();
-        std::optional<Status> ending = check(point, last);
+        const std::optional<Status> ending = monitor_.check(problem_, point, occasion(last));
         if constexpr (may_start_outside) {
-            // A start on some rows may be the answer, with multipliers that are not known. On a small problem, that
-            // is worth a brief look.
-            if (!ending && iterations_ == 0 && (last || problem_.form()->size() <= detail::largest_preallocated) &&
-                monitor_.judge().is_on_rows(problem_, point)) {
-                monitor_.judge().set_deadline(last ? deadline : detail::Deadline::at_once());
-                ending = check_by_projection(point, last);
-                monitor_.judge().set_deadline(deadline);
+            if (!ending && iterations_ == 0) {
+                return monitor_.check_start_on_rows(problem_, point, occasion(last), deadline);
             }
         }
         return ending;
     }
 
-    /// It says nothing if the projection fails.
-    std::optional<Status> check_by_projection(Point& point, bool last) {
-        monitor_.judge().suggest(detail::VectorX<detail::AtLeastDouble<Scalar>>());
-        try {
-            return check(point, last);
-        } catch (const detail::Interruption&) {
-            return std::nullopt;
-        } catch (const detail::Breakdown&) {
-            return std::nullopt;
-        }
-    }
-
-    bool is_proved_hopeless() {
-        if constexpr (is_routed) {
-            if (state().is_in_doubt()) {
-                seek_proof();
-            }
-        }
-        return proof_ && proof_->status;
-    }
-
-    void seek_proof() {
-        if (!proof_) {
-            const bool is_needless = !breakdown_ && monitor_.is_near_solution(problem_);
-            proof_ = is_needless ? detail::Proof<Scalar>{} : detail::seek_proof<is_routed>(problem_);
-        }
-    }
-
     /// Seeks the cause, and a point of C to return. That point may yet pass.
     void look_into_failure(Status& status) {
-        const auto is_unexplained = [&] {
-            const Status ending = breakdown_ ? breakdown_->status() : status;
-            return ending == Status::infeasible ||
-                   (is_routed &&
-                    (ending == Status::diverged || ending == Status::stalled || ending == Status::precision_limit));
-        };
-        if (is_unexplained()) {
-            seek_proof();
-        }
-        if constexpr (may_start_outside) {
-            if (monitor_.has_only_strays() && !(proof_ && proof_->status == Status::infeasible)) {
-                attempt([&] {
-                    if (problem_.mirror(x0_, first_) && problem_.defined(first_) &&
-                        check_by_projection(first_, true) == Status::converged) {
-                        status = Status::converged;
-                    }
-                });
-                if (is_unexplained()) {
-                    seek_proof();
+        try {
+            if constexpr (may_start_outside) {
+                if (has_begun_ && state().show_progress(problem_)) {
+                    suggest_multipliers();
+                    monitor_.consider(problem_, state().point());
                 }
             }
+            diagnosis_.look_into(status, problem_, monitor_);
+            if constexpr (may_start_outside) {
+                if (monitor_.has_only_strays() && diagnosis_.proved() != Status::infeasible) {
+                    attempt([&] {
+                        status =
+                            monitor_.check_nearest_to_best(problem_, first_, occasion(true)) == Status::converged
+                                ? Status::converged
+                                : status;
+                    });
+                    diagnosis_.look_into(status, problem_, monitor_);
+                }
+            }
+        } catch (const detail::Interruption& interruption) {
+            status = interruption.status;
         }
     }
 
@@ -373,21 +341,14 @@ private:
     }
 
     void report(Result<Vector>& result) {
-        result.status = breakdown_ ? breakdown_->status() : result.status;
-        result.message = breakdown_ ? breakdown_->advice() : detail::describe(result.status).advice;
+        diagnosis_.name_ending(result);
         if (Algorithm::anchored && result.status == Status::iteration_limit) {
             result.message = "An anchored method gains only as 1/k: loosen the tolerance, or use solve_nearest.";
-        }
-        if (result.status == Status::infeasible && proof_ && proof_->has_seen_point) {
-            result.status = Status::stalled;
-            result.message = "A projection found no point in C, although there is one: rescale the variables.";
         }
         if (!monitor_.report(problem_, result)) {
             result.x = x0_;
         }
-        if (proof_ && !result.converged()) {
-            proof_->write_to(result);
-        }
+        diagnosis_.add_proof(result);
         result.method = state_ ? method_.name(*state_) : "none";
         result.average = average_;
         result.iterations = iterations_;
@@ -402,8 +363,7 @@ private:
     detail::Monitor<Problem> monitor_;
     Point first_;
     std::optional<State> state_;  // empty if not even the first point could be found
-    std::optional<detail::Breakdown> breakdown_;
-    std::optional<detail::Proof<Scalar>> proof_;  // empty until one has been sought
+    detail::Diagnosis<Problem, is_routed> diagnosis_;
     bool reserves_;
     bool has_begun_ = false;
     bool was_interrupted_ = false;  // in the present step
