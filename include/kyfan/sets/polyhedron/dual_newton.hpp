@@ -73,6 +73,7 @@ public:
         multipliers_ = multipliers;
         suggest(multipliers_);
         point_ = point;
+        is_adopted_ = true;
         shifted_ = target.template cast<Scalar>() - row_normal();
         shifted_ = (point_.array() > base_.lower().array() && point_.array() < base_.upper().array())
                        .select(point_, shifted_);
@@ -143,10 +144,12 @@ private:
             if (choose_working_set() > 4 && iteration == 0) {
                 damping = Scalar(1e-3);  // far from the face: short steps that change many rows at once
             }
+            base_.response(shifted_, point_, error, softness, response_, reference_);
+            modelled_ = modelled_ && response_ == modelled_response_;
             if (gives_up_ && is_hard(iteration)) {
                 break;
             }
-            update_model(error, softness);
+            update_model();
             damping = find_direction(damping);
             if (idle > 0 && found_empty()) {
                 multipliers_.setZero();
@@ -168,10 +171,14 @@ private:
                         "or rescale the variables.");
     }
 
-    /// A sparse model is ordered anew for each working set, and a dense column of A fills it.
+    /// A sparse model needs an ordering of its own, which pays only on a face that the core has found settled. A
+    /// dense column of A fills it.
     [[nodiscard]] bool is_hard(Index iteration) {
         if (!IsSparse || working_.size() <= DualModel<Scalar, IsSparse>::largest_dense) {
             return false;
+        }
+        if (!modelled_ && !is_adopted_) {
+            return true;
         }
         push_.setZero();
         for (Index k = 0; k < working_.size() && !modelled_; ++k) {
@@ -232,9 +239,9 @@ private:
         return entering;
     }
 
-    void update_model(Scalar error, Scalar softness) {
-        base_.response(shifted_, point_, error, softness, response_, reference_);
-        if (!modelled_ || response_ != modelled_response_) {
+    void update_model() {
+        is_adopted_ = false;
+        if (!modelled_) {
             model_.build(data_->rows, working_, response_, reference_);
             modelled_response_ = response_;
             modelled_ = true;
@@ -324,6 +331,7 @@ private:
     Deadline deadline_;
     bool modelled_ = false;
     bool gives_up_ = false;
+    bool is_adopted_ = false;  // the multipliers are, and no step has changed them
     Scalar scale_ = 0;
     Scalar target_size_ = 0;
     Scalar largest_target_ = 0;
