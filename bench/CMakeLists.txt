@@ -11,6 +11,7 @@ kyfan_add_benchmark(projections)
 kyfan_add_benchmark(methods)
 kyfan_add_benchmark(models)
 kyfan_add_benchmark(scaling)
+kyfan_add_benchmark(growth)
 kyfan_add_benchmark(traffic)
 
 # Each peer takes part if it is found.

@@ -1,4 +1,4 @@
-// The plain solve on polyhedra: quadratic programs beside Clarabel, and flows on a grid of growing size.
+// The plain solve on polyhedra: quadratic programs beside Clarabel.
 // The arguments are folders of programs, each with an index.csv.
 
 #include <cstdio>
@@ -87,24 +87,6 @@ void compare_all(const std::filesystem::path& folder, Tally& tally) {
     }
 }
 
-void time_streets(int side, bool with_jacobian) {
-    const Streets streets(side);
-    const auto set = streets.set();
-    const auto costs = [&](const VectorXd& x) { return streets.field(x); };
-    const auto jacobian = [&](const VectorXd& x) { return streets.jacobian(x); };
-    kyfan::Result<VectorXd> result;
-    const double time = seconds_of([&] {
-        result = with_jacobian ? kyfan::solve(kyfan::variational(costs, jacobian), set)
-                               : kyfan::solve(kyfan::variational(costs), set);
-    });
-    if (!streets.solved_by(result)) {
-        throw std::runtime_error("wrong answer on streets");
-    }
-    std::printf("streets %3d, %-12s %7ld arcs, %2ld iterations, %4ld evaluations, %8.1f ms\n", side,
-                with_jacobian ? "its Jacobian:" : "only F:", result.x.size(), result.iterations, result.evaluations,
-                1e3 * time);
-}
-
 }  // namespace
 
 int main(int argc, char** argv) try {
@@ -119,10 +101,6 @@ int main(int argc, char** argv) try {
     if (tally.timed > 0) {
         std::printf("geometric mean of (Clarabel + 1 ms)/(kyfan + 1 ms): %.2f\n",
                     std::exp(tally.log_ratios / tally.timed));
-    }
-    for (const int side : {30, 100, 316}) {
-        time_streets(side, true);
-        time_streets(side, false);
     }
 } catch (const std::exception& failure) {
     std::fprintf(stderr, "error: %s\n", failure.what());

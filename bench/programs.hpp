@@ -100,6 +100,19 @@ struct QuadraticProgram {
     }
 };
 
+/// Those that the plain solve makes in so many iterations from its default start.
+template <class F, class Set>
+std::int64_t factorisations_for(const F& f, const Set& set, std::int64_t iterations) {
+    kyfan::detail::Problem<F, Set, kyfan::SED, kyfan::EuclideanSpace, VectorXd> problem(f, set, {}, {});
+    auto first = problem.point();
+    kyfan::Automatic::enter(problem, problem.zero(), first);
+    auto state = kyfan::Automatic::start(problem, first);
+    for (std::int64_t k = 0; k < iterations; ++k) {
+        state.step(problem);
+    }
+    return state.factorisations();
+}
+
 /// Flows on the arcs, both ways, of a square grid, with 20 units sent from corner to corner. Arcs 2k and 2k + 1 are
 /// opposite. The cost of each rises with its own flow and, unequally, with that of the other.
 struct Streets {

@@ -1,20 +1,14 @@
-// The plain solve on large problems, and on a sequence of nearby ones. Memory is read from the GNU C library.
-
-#include <malloc.h>
+// The plain solve on large problems, and on a sequence of nearby ones.
 
 #include <cstdio>
 #include <families.hpp>
 #include <kyfan/kyfan.hpp>
+#include <memory.hpp>
 #include <timing.hpp>
 
 namespace {
 
 using namespace bench;
-
-double bytes_in_use() {
-    const auto heap = mallinfo2();
-    return static_cast<double>(heap.uordblks + heap.hblkhd);
-}
 
 void require(bool solved) {
     if (!solved) {

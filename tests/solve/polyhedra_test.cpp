@@ -68,11 +68,12 @@ TEST_CASE("polyhedra: a hard projection goes to the core, and its answer is the 
 TEST_CASE("polyhedra: flows on a grid, with the Jacobian and without") {
     const bench::Streets streets(14);
     const Field costs = [&](const VectorXd& x) { return streets.field(x); };
-    const auto given = kyfan::solve(
-        kyfan::variational(costs, [&](const VectorXd& x) { return streets.jacobian(x); }), streets.set());
+    const auto f = kyfan::variational(costs, [&](const VectorXd& x) { return streets.jacobian(x); });
+    const auto given = kyfan::solve(f, streets.set());
     const auto found = kyfan::solve(kyfan::variational(costs), streets.set());
     CAPTURE(given, found);
     CHECK(streets.solved_by(given));
+    CHECK(bench::factorisations_for(f, streets.set(), given.iterations) <= 100);
     CHECK(streets.solved_by(found));
     CHECK(found.evaluations < found.x.size());  // one dense Jacobian would take that many
 }

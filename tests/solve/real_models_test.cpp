@@ -1,25 +1,12 @@
 // Models that are degenerate, not monotone, or in their own units, as those of the field are.
 
-#include <families.hpp>
 #include <kyfan/kyfan.hpp>
+#include <programs.hpp>
 #include <support/helpers.hpp>
 
 using namespace test;
 
 namespace {
-
-/// Steps the plain solve until the family's own check passes.
-std::int64_t factorisations_for(const bench::Complementarity<Sparse>& family) {
-    const auto f = kyfan::affine(family.matrix, family.offset);
-    kyfan::detail::Problem<std::remove_const_t<decltype(f)>, kyfan::Box<>, kyfan::SED, kyfan::EuclideanSpace,
-                           VectorXd>
-        problem(f, kyfan::orthant(family.offset.size()), {}, {});
-    auto state = kyfan::Automatic::start(problem, problem.point());
-    while (!family.solved_by(state.point().x()) && state.factorisations() < 1000) {
-        state.step(problem);
-    }
-    return state.factorisations();
-}
 
 /// Two sectors with CES costs of elasticity 2. The variables are the outputs, their prices, the wage and the
 /// income; the rent of capital is 1.
@@ -50,7 +37,7 @@ TEST_CASE("real models: trade and staircase converge on an orthant in at most 60
         CAPTURE(family.offset.size(), result);
         CHECK(result.converged());
         CHECK(family.solved_by(result.x));
-        CHECK(factorisations_for(family) <= 60);
+        CHECK(bench::factorisations_for(f, kyfan::orthant(family.offset.size()), result.iterations) <= 60);
     }
 }
 
