@@ -6,10 +6,10 @@ namespace kyfan::detail {
 
 /// A unit for each level that brings the geometric mean of each row and column of A to 1 (Curtis and Reid, 1972).
 /// Unlike a scaling by the largest entries, it forgets the units that the user has chosen.
-/// `given` and `counts` are workspace.
+/// The last three are workspace.
 template <class Scalar>
 void find_geometric_units(const StandardForm<Scalar>& form, int passes, VectorX<Scalar>& units,
-                          VectorX<Scalar>& given, VectorX<Scalar>& counts) {
+                          VectorX<Scalar>& given, VectorX<Scalar>& counts, VectorX<Scalar>& sums) {
     if (form.rows() == 0) {
         units.setOnes(form.size());
         return;
@@ -27,17 +27,29 @@ void find_geometric_units(const StandardForm<Scalar>& form, int passes, VectorX<
         ++counts[entry.col()];
     }
     counts = counts.cwiseMax(1);
-    for (int pass = 0; pass < passes; ++pass) {
-        logarithms.tail(form.rows()) = given.tail(form.rows());
+    // Each half of a pass takes the means over the rows or the columns, and returns the largest change.
+    const auto settle = [&](Index start, Index size) {
+        const auto means = sums.segment(start, size).cwiseQuotient(counts.segment(start, size));
+        const Scalar change = (means - logarithms.segment(start, size)).template lpNorm<Eigen::Infinity>();
+        logarithms.segment(start, size) = means;
+        return change;
+    };
+    constexpr Scalar resolution = Scalar(0.5);  // the units are rounded to powers of two
+    Scalar change = infinity<Scalar>;
+    for (int pass = 0; pass < passes && change > resolution; ++pass) {
+        sums = given;
+        form.for_each_row([&](Index row, const auto& entries) {
+            Scalar sum = 0;
+            for (const auto& entry : entries) {
+                sum += logarithms[entry.col()];
+            }
+            sums[n + row] += sum;
+        });
+        settle(n, form.rows());
         for (const auto& entry : form.entries()) {
-            logarithms[n + entry.row()] += logarithms[entry.col()];
+            sums[entry.col()] += logarithms[n + entry.row()];
         }
-        logarithms.tail(form.rows()).array() /= counts.tail(form.rows()).array();
-        logarithms.head(n) = given.head(n);
-        for (const auto& entry : form.entries()) {
-            logarithms[entry.col()] += logarithms[n + entry.row()];
-        }
-        logarithms.head(n).array() /= counts.head(n).array();
+        change = settle(0, n);
     }
     units = logarithms.unaryExpr(
         [](Scalar exponent) { return std::ldexp(Scalar(1), static_cast<int>(std::lround(exponent))); });
@@ -90,7 +102,8 @@ public:
     /// of each row and column comes near 1.
     void equilibrate(const Conditions<Scalar>& c, const Iterate<Scalar>& at) {
         const Index n = c.variables();
-        find_geometric_units(c.form, geometric_passes, units_.z, units_.g, work_);
+        find_geometric_units(c.form, geometric_passes, units_.z, units_.g, work_, sizes_);
+        sizes_.setZero();
         for (Index i = n; i < c.size(); ++i) {
             units_.z[i] = 1 / units_.z[i];
         }

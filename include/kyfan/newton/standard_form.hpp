@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <kyfan/linalg/held_matrix.hpp>
+#include <span>
 #include <vector>
 
 namespace kyfan::detail {
@@ -93,6 +94,9 @@ public:
 
     void add_entry(Index row, Index column, std::floating_point auto value) {
         if (value != 0) {
+            if (entries_.empty() || entries_.back().row() != row) {
+                run_starts_.push_back(entries_.size());
+            }
             entries_.emplace_back(static_cast<int>(row), static_cast<int>(column), static_cast<Scalar>(value));
         }
     }
@@ -110,36 +114,48 @@ public:
     /// Adds the rows of another form, whose variables are those from `start` on.
     void add_rows(const StandardForm& other, Index start) {
         for (const Entry& entry : other.entries_) {
-            entries_.emplace_back(static_cast<int>(rows() + entry.row()), static_cast<int>(start + entry.col()),
-                                  entry.value());
+            add_entry(rows() + entry.row(), start + entry.col(), entry.value());
         }
         for (Index level = other.variables_; level < other.size(); ++level) {
             add_row(other.lower(level), other.upper(level));
         }
     }
 
+    /// Calls `visit(row, entries)` on each run of entries in one row. A row mostly has one, and a sum over it then
+    /// stays in a register.
+    void for_each_row(const auto& visit) const {
+        for (std::size_t run = 0; run < run_starts_.size(); ++run) {
+            const std::size_t end = run + 1 < run_starts_.size() ? run_starts_[run + 1] : entries_.size();
+            const std::span<const Entry> entries(entries_.data() + run_starts_[run], entries_.data() + end);
+            visit(Index{entries.front().row()}, entries);
+        }
+    }
+
     /// out += (Aᵀy, −Ax), for z = (x, y).
     void add_coupling(const VectorX<Scalar>& z, VectorX<Scalar>& out) const {
-        // The entries of a row mostly come together, and its sum then stays in a register.
-        for (auto entry = entries_.begin(); entry != entries_.end();) {
-            const int row = entry->row();
+        for_each_row([&](Index row, std::span<const Entry> entries) {
             const Scalar multiplier = z[variables_ + row];
             Scalar level = 0;
-            for (; entry != entries_.end() && entry->row() == row; ++entry) {
-                out[entry->col()] += entry->value() * multiplier;
-                level += entry->value() * z[entry->col()];
+            for (const Entry& entry : entries) {
+                out[entry.col()] += entry.value() * multiplier;
+                level += entry.value() * z[entry.col()];
             }
             out[variables_ + row] -= level;
-        }
+        });
         add_softness(z, out);
     }
 
     /// out += (|A|ᵀy, |A|x).
     void add_absolute_coupling(const VectorX<Scalar>& z, VectorX<Scalar>& out) const {
-        for (const Entry& entry : entries_) {
-            out[entry.col()] += std::abs(entry.value()) * z[variables_ + entry.row()];
-            out[variables_ + entry.row()] += std::abs(entry.value()) * z[entry.col()];
-        }
+        for_each_row([&](Index row, std::span<const Entry> entries) {
+            const Scalar multiplier = z[variables_ + row];
+            Scalar terms = 0;
+            for (const Entry& entry : entries) {
+                out[entry.col()] += std::abs(entry.value()) * multiplier;
+                terms += std::abs(entry.value()) * z[entry.col()];
+            }
+            out[variables_ + row] += terms;
+        });
         add_softness(z, out);
     }
 
@@ -171,6 +187,7 @@ private:
     Index variables_ = 0;
     std::vector<Scalar> lower_, upper_;
     std::vector<Entry> entries_;
+    std::vector<std::size_t> run_starts_;
     std::vector<RowOrigin> origins_;
     Index given_rows_ = 0;
     Scalar softness_ = 0;

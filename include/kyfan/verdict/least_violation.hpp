@@ -54,8 +54,8 @@ LeastViolation<Scalar>::LeastViolation(const StandardForm<Scalar>& form, Scalar 
     : form_(&form), scaled_(form.variables()), data_precision_(data_precision), deadline_(deadline) {
     const Index n = form.variables();
     // The violations must weigh alike whatever the user's units. The largest at the origin is made 1.
-    std::array<Vector, 2> workspace;
-    find_geometric_units(form, scaling_passes, units_, workspace[0], workspace[1]);
+    std::array<Vector, 3> workspace;
+    find_geometric_units(form, scaling_passes, units_, workspace[0], workspace[1], workspace[2]);
     if (form.size() > 0) {
         units_ *= power_of_two_near(form.lower().cwiseMax(-form.upper()).cwiseQuotient(units_).maxCoeff());
     }

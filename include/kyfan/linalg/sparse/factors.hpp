@@ -60,7 +60,7 @@ public:
 private:
     /// With fewer multiply-adds than this for each entry of the factor, assembling fronts and solving with them
     /// costs more than it saves.
-    static constexpr double least_frontal_intensity = 24;
+    static constexpr double least_frontal_intensity = 27;
 
     static sparse::Pattern pattern_of(const Matrix& a) {
         return {static_cast<int>(a.cols()), a.outerIndexPtr(), a.innerIndexPtr()};
