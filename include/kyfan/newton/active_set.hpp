@@ -31,7 +31,7 @@ public:
     }
 
     /// Goes on until the merit of the linear model is down to `goal`, and returns the least that it has seen.
-    /// It stops at once if that is above `hopeless`.
+    /// It stops at once at a merit above `hopeless`.
     Scalar solve(const Conditions<Scalar>& c, const Iterate<Scalar>& at, const Units<Scalar>& units,
                  const Damping<Scalar>& damping, Scalar goal, NewtonEquations<Scalar>& equations,
                  Scalar hopeless = infinity<Scalar>) {
@@ -46,7 +46,7 @@ public:
                 least = trial_merit;
                 solution_ = trial_.z;
             }
-            if (least <= goal || least > hopeless) {
+            if (least <= goal || trial_merit > hopeless) {
                 break;
             }
         }
@@ -55,6 +55,8 @@ public:
 
     /// The unknowns with that least merit.
     [[nodiscard]] const VectorX<Scalar>& solution() const { return solution_; }
+    /// What refinement left of the equations of the last guess.
+    [[nodiscard]] Scalar linear_error() const { return linear_error_; }
 
 private:
     /// It gives up after two guesses in a row that take neither the merit nor the number of wrong guesses below
@@ -85,7 +87,7 @@ private:
         if (!equations.factor(c, units, damping)) {
             return false;
         }
-        equations.solve(c, units, 0, trial_);
+        linear_error_ = equations.solve(c, units, 0, trial_).error;
         for (Index i = 0; i < c.size(); ++i) {
             trial_.z[i] = c.is_row(i) || side(i) == Side::free ? at.z[i] + trial_.z[i] : bound(c, i);
             trial_.g[i] += at.g[i];
@@ -121,6 +123,7 @@ private:
     std::vector<Side> sides_;
     Move<Scalar> trial_;
     VectorX<Scalar> solution_;
+    Scalar linear_error_ = 0;
 };
 
 }  // namespace kyfan::detail

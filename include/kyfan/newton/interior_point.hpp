@@ -64,7 +64,8 @@ public:
         }
         follow_multipliers(c);
         state_.path_error = keep_if_best(c, at_);
-        if (state_.path_error < state_.finish_below) {
+        const Scalar doubt = step_within(c, 1).least() < nearly_full ? gain_between_finishes : 1;
+        if (doubt * state_.path_error < state_.finish_below) {
             state_.finish_below = state_.path_error / gain_between_finishes;
             finish(c);
         }
@@ -107,16 +108,20 @@ private:
     /// The error of a solve must fall with the products, or the equations lag behind them.
     static constexpr Scalar error_per_product = Scalar(0.1);
     static constexpr Scalar largest_error = Scalar(1e-4);
-    /// For a nonlinear F, the error in the equations may lag this far behind the products before a step is cut.
+    /// The errors in the equations may lag this far behind the products before a step is cut; much further for an
+    /// affine F, where the next full step removes them.
     static constexpr Scalar most_lag = 4;
+    static constexpr Scalar most_affine_lag = 100;
+    /// A step must cut errors that lag by this share of what it promises.
+    static constexpr Scalar least_cut = Scalar(1) / 16;
     static constexpr int most_halvings = 14;
-    /// A finish that fails costs a factorisation or more, so it waits until the active set is likely to be right.
-    /// It is dropped at once if its first guess is wrong by more than the last value, in the units of the start.
+    /// A finish that fails costs a factorisation or more, so it waits until the active set is likely to be right,
+    /// and longer while bounds still block the steps. It is dropped at once if a guess is wrong by more
+    /// than the last value, in the units of the start.
     static constexpr Scalar first_finish = Scalar(1e-4);
     static constexpr Scalar gain_between_finishes = 32;
+    static constexpr Scalar nearly_full = Scalar(0.9);
     static constexpr Scalar wild_guess = Scalar(1e-2);
-    /// A long row sums to this many times the rounding of a short one, which no other factors would mend.
-    static constexpr Scalar rounding_of_long_rows = 16;
 
     struct State {
         bool improved = false;
@@ -174,8 +179,7 @@ private:
         barrier_.aim_at_path(target, predictor.least() < trusted_predictor ? predictor.least() : 1, equations_);
         const Scalar goal = std::clamp(error_per_product * relative_product(), c.rounding(), largest_error);
         const Leftover<Scalar> left = equations_.solve(c, units(), goal, move_);
-        const Scalar length =
-            c.system.max_across(move_.z.cwiseQuotient(units().z).template lpNorm<Eigen::Infinity>());
+        const auto length = [&] { return c.largest([&](Index i) { return move_.z[i] / units().z[i]; }); };
         if (!regularisation_.accepts(left, std::max(goal, c.rounding() * left.right_side), length)) {
             return false;
         }
@@ -200,23 +204,29 @@ private:
         return true;
     }
 
+    /// Whether the step to `trial_` leaves errors in the equations that the products do not outrun. With an affine
+    /// F only unequal lengths add to them.
+    bool keeps_pace(const Conditions<Scalar>& c, Pair length) {
+        const Scalar allowed = state_.first_infeasibility * barrier_.mean_product_after(length);
+        if (c.affine) {
+            const auto change = (trial_.field - at_.field).cwiseQuotient(units().g.head(c.variables()));
+            return length.primal == length.dual ||
+                   std::abs(1 - length.dual / length.primal) * change.template lpNorm<Eigen::Infinity>() <=
+                       most_affine_lag * allowed;
+        }
+        const Scalar after = barrier_.infeasibility(c, trial_, units(), length);
+        return after <= most_lag * allowed ||
+               after <= (1 - least_cut * length.least()) * barrier_.infeasibility(c, at_, units(), {});
+    }
+
     bool take_step(const Conditions<Scalar>& c) {
         Pair length = step_within(c, share_to_boundary);
-        // Unequal lengths leave an error in the equations, as a nonlinear F does, unless F is constant.
-        const auto is_exact = [&] {
-            return c.affine && (length.primal == length.dual || trial_.field == at_.field);
-        };
-        const auto keeps_pace = [&] {
-            const Scalar after = barrier_.infeasibility(c, trial_, units(), length);
-            return after <= most_lag * state_.first_infeasibility * barrier_.mean_product_after(length) ||
-                   after <= (1 - length.least() / 16) * barrier_.infeasibility(c, at_, units(), {});
-        };
         const Index n = c.variables();
         const Index rows = c.form.rows();
         for (int halvings = 0; halvings < most_halvings; ++halvings) {
             trial_.z.head(n) = at_.z.head(n) + length.primal * move_.z.head(n);
             trial_.z.tail(rows) = at_.z.tail(rows) + length.dual * move_.z.tail(rows);
-            if (c.evaluate(trial_) && (is_exact() || keeps_pace())) {
+            if (c.evaluate(trial_) && keeps_pace(c, length)) {
                 std::swap(at_, trial_);
                 barrier_.take_step(length);
                 state_.infeasible_share.primal *= 1 - length.primal;
@@ -267,7 +277,7 @@ private:
         };
         state_.has_settled = settles(at_, regularisation_.damping()) && c.affine;
         // The guess is right, but its equations may be too ill-conditioned for these factors.
-        if (state_.has_settled && state_.error > rounding_of_long_rows * c.rounding()) {
+        if (state_.has_settled && active_set_.linear_error() > c.rounding()) {
             settles(best_, {0, c.rounding(), Definiteness::unknown});
         }
     }

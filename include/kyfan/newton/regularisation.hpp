@@ -16,9 +16,9 @@ public:
         return {0, size_, pivots_ ? Definiteness::unknown : Definiteness::monotone};
     }
 
-    /// Learns from a solve that aimed at the error `goal`, and whose solution has the given length in units. False
+    /// Learns from a solve that aimed at the error `goal`, and whose solution has `length()` in units. False
     /// if the solution is not to be used.
-    bool accepts(const Leftover<Scalar>& left, Scalar goal, Scalar length) {
+    bool accepts(const Leftover<Scalar>& left, Scalar goal, const auto& length) {
         if (left.error <= near_miss * goal) {
             return true;
         }
@@ -26,7 +26,7 @@ public:
             return false;
         }
         // Stable factors leave no error but this term times the solution.
-        if (left.error > near_miss * size_ * length) {
+        if (left.error > near_miss * size_ * length()) {
             return pivots_;
         }
         size_ = std::max(least_size_, size_ / fall);
