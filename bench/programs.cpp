@@ -10,6 +10,8 @@ namespace {
 
 using namespace bench;
 
+constexpr int rounds = 3;
+
 struct PeerTime {
     double seconds = 0;
     double objective = 0;
@@ -40,8 +42,14 @@ struct Tally {
 void compare(const QuadraticProgram& program, Tally& tally) {
     const kyfan::Options options{.time_limit = std::chrono::seconds(30)};
     kyfan::Result<VectorXd> plain;
-    const double own = least_seconds_of([&] { plain = program.solve(options); });
-    const std::optional<PeerTime> peer = clarabel(program);
+    double own = std::numeric_limits<double>::infinity();
+    std::optional<PeerTime> peer;
+    // The two take turns, since the speed of a shared machine drifts.
+    for (int round = 0; round < rounds; ++round) {
+        own = std::min(own, least_seconds_of([&] { plain = program.solve(options); }));
+        const std::optional<PeerTime> latest = clarabel(program);
+        peer = latest && (!peer || latest->seconds < peer->seconds) ? latest : peer;
+    }
 
     kyfan::Result<VectorXd> result;
     QuadraticProgram changed = program;

@@ -84,16 +84,21 @@ struct QuadraticProgram {
         return variables;
     }
 
-    /// Adds a skew tridiagonal matrix with entries like those of P, in such a way that x stays a solution.
+    /// Adds a skew matrix with entries like those of P, in such a way that x stays a solution. It has the pattern
+    /// of P, or is tridiagonal where that would give it fewer entries.
     void skew_about(const VectorXd& x, unsigned seed) {
         const Index n = q.size();
-        const VectorXd turns =
-            Uniform(seed)(n, 1) * (p.nonZeros() > 0 ? p.cwiseAbs().sum() / static_cast<double>(p.nonZeros()) : 1);
-        Sparse above(n, n);
-        above.reserve(Eigen::VectorXi::Ones(n));
-        for (Index j = 1; j < n; ++j) {
-            above.insert(j - 1, j) = turns[j];
+        Sparse above = p.triangularView<Eigen::StrictlyUpper>();
+        if (above.nonZeros() < n) {
+            above.setZero();
+            above.reserve(Eigen::VectorXi::Ones(n));
+            for (Index j = 1; j < n; ++j) {
+                above.insert(j - 1, j) = 1;
+            }
+            above.makeCompressed();
         }
+        above.coeffs() = Uniform(seed)(above.nonZeros(), 1) *
+                         (p.nonZeros() > 0 ? p.cwiseAbs().sum() / static_cast<double>(p.nonZeros()) : 1);
         const Sparse skew = above - Sparse(above.transpose());
         p += skew;
         q -= skew * x;
