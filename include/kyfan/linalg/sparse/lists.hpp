@@ -30,7 +30,7 @@ public:
     [[nodiscard]] const Item* begin() const { return data(); }
     [[nodiscard]] const Item* end() const { return data() + size(); }
 
-    EIGEN_DONT_INLINE void push_back(Item item) { items_.push_back(item); }
+    void push_back(Item item) { items_.push_back(item); }
     EIGEN_DONT_INLINE void resize(Index size) { items_.resize(static_cast<std::size_t>(size)); }
 
     /// Room for `length` items from `offset` on. The table grows if it must, and never shrinks.

@@ -8,21 +8,24 @@
 
 namespace kyfan::detail::sparse {
 
-/// Approximate minimum degree on the nodes with at most `limit` neighbours, and then the others by rising degree.
+/// First the leaves, which bring no fill; then approximate minimum degree on the nodes with at most `limit`
+/// neighbours; then the others by rising degree.
 template <class Scalar>
 Table<int> minimum_degree_order(const Lists<int>& graph, int limit) {
+    Table<int> order;
     Table<int> kept;
     Table<int> label(graph.count(), none);
     Table<int> degree_if_left_out(graph.count(), none);
     for (int node = 0; node < graph.count(); ++node) {
-        if (graph.length(node) <= limit) {
+        if (graph.length(node) <= 2) {  // itself and one other
+            order.push_back(node);
+        } else if (graph.length(node) <= limit) {
             label[node] = kept.count();
             kept.push_back(node);
         } else {
             degree_if_left_out[node] = graph.length(node);
         }
     }
-    Table<int> order;
     if (kept.count() > 0) {
         Eigen::SparseMatrix<Scalar> lower(kept.count(), kept.count());
         lower.resizeNonZeros(graph.items.size() / 2 + graph.count());

@@ -41,14 +41,11 @@ public:
         symmetric_ = true;
         load(values, lower_sources_, lower_);
         for (int k = 0; k < order_.count(); ++k) {
-            diagonal_[k] = lower_[start_[k]];
-        }
-        for (int k = 0; k < order_.count(); ++k) {
             Scalar* column = &lower_[start_[k]];
             if (!std::isfinite(column[0])) {
                 return false;
             }
-            column[0] = 1 / regularised_pivot(column[0], diagonal_[k]);
+            column[0] = 1 / regularised_pivot(column[0], values[diagonal_[k]]);
             if (const Group& group = groups_[k]; group.is_last) {
                 update(k, length(k), std::make_index_sequence<group_size>{});
             } else {
@@ -199,6 +196,7 @@ private:
                     rows_[++last[j]] = k;
                     by_rows.items[filled++] = {j, last[j]};
                 }
+                diagonal_[k] = entry.column == k ? entry.value : diagonal_[k];
                 sources[entry.is_upper ? --upper : lower++] = {entry.value, last[entry.column]};
             }
             by_rows.start[k + 1] = filled;
@@ -273,9 +271,9 @@ private:
     Table<Group> groups_;
     Table<Index> first_target_;
     Table<Source> lower_sources_, upper_sources_;
-    Table<Scalar> lower_;     ///< With the reciprocal of each pivot in place of the diagonal.
-    Table<Scalar> upper_;     ///< Transposed, so that it has the pattern of the lower factor.
-    Table<Scalar> diagonal_;  ///< The matrix's own diagonal.
+    Table<Scalar> lower_;  ///< With the reciprocal of each pivot in place of the diagonal.
+    Table<Scalar> upper_;  ///< Transposed, so that it has the pattern of the lower factor.
+    Table<int> diagonal_;  ///< The source of each pivot.
     bool symmetric_ = true;
 };
 

@@ -159,14 +159,28 @@ private:
 
     void keep_general_rows(const Matrix& matrix, const Vector& row_lower, const Vector& row_upper) {
         const auto kept = static_cast<Index>(origins.size());
-        Eigen::SparseMatrix<Scalar, Eigen::RowMajor> selection(kept, given_rows);
-        selection.reserve(Eigen::VectorXi::Ones(kept));
-        for (Index k = 0; const RowOrigin& origin : origins) {
-            selection.insert(k++, origin.row) = static_cast<Scalar>(1 / origin.factor);
+        rows.resize(kept, matrix.cols());
+        lower.resize(kept);
+        upper.resize(kept);
+        if constexpr (IsSparse) {
+            rows.reserve(matrix.nonZeros());
         }
-        rows = selection * matrix;
-        lower = selection * row_lower;
-        upper = selection * row_upper;
+        for (Index k = 0; const RowOrigin& origin : origins) {
+            const auto scale = static_cast<Scalar>(1 / origin.factor);
+            if constexpr (IsSparse) {
+                rows.startVec(k);
+                for (typename Matrix::InnerIterator entry(matrix, origin.row); entry; ++entry) {
+                    rows.insertBack(k, entry.col()) = scale * entry.value();
+                }
+            } else {
+                rows.row(k) = scale * matrix.row(origin.row);
+            }
+            lower[k] = scale * row_lower[origin.row];
+            upper[k++] = scale * row_upper[origin.row];
+        }
+        if constexpr (IsSparse) {
+            rows.finalize();
+        }
     }
 };
 
