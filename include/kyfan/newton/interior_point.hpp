@@ -108,6 +108,8 @@ private:
     /// The error of a solve must fall with the products, or the equations lag behind them.
     static constexpr Scalar error_per_product = Scalar(0.1);
     static constexpr Scalar largest_error = Scalar(1e-4);
+    /// That error grows only as the products fall, so while it is this far below its goal it is not measured again.
+    static constexpr Scalar ample_margin = 30;
     /// The errors in the equations may lag this far behind the products before a step is cut; much further for an
     /// affine F, where the next full step removes them.
     static constexpr Scalar most_lag = 4;
@@ -128,6 +130,7 @@ private:
         bool has_settled = false;
         Scalar error = infinity<Scalar>;
         Scalar path_error = infinity<Scalar>;  // the best point may have come from a finish
+        Scalar solve_error = infinity<Scalar>;
         Scalar first_infeasibility = 0;
         /// Of the errors in the equations, which each step would cut if they were linear.
         Pair infeasible_share{1, 1};
@@ -178,18 +181,30 @@ private:
 
         barrier_.aim_at_path(target, predictor.least() < trusted_predictor ? predictor.least() : 1, equations_);
         const Scalar goal = std::clamp(error_per_product * relative_product(), c.rounding(), largest_error);
-        const Leftover<Scalar> left = equations_.solve(c, units(), goal, move_);
-        const auto length = [&] { return c.largest([&](Index i) { return move_.z[i] / units().z[i]; }); };
-        if (!regularisation_.accepts(left, std::max(goal, c.rounding() * left.right_side), length)) {
-            return false;
+        bool needs_refinement = false;
+        if (state_.solve_error * ample_margin < goal) {
+            equations_.solve_roughly(c, units(), move_);
+        } else {
+            const Leftover<Scalar> left = equations_.solve(c, units(), goal, move_);
+            const auto length = [&] { return c.largest([&](Index i) { return move_.z[i] / units().z[i]; }); };
+            if (!regularisation_.accepts(left, std::max(goal, c.rounding() * left.right_side), length)) {
+                return false;
+            }
+            needs_refinement = left.refinements > 0;
+            state_.solve_error = needs_refinement ? infinity<Scalar> : left.error;
         }
         barrier_.follow(c, move_);
+        lengthen_step(c, target, needs_refinement ? goal : infinity<Scalar>);
+        return true;
+    }
 
+    /// Gondzio's correctors. An infinite goal for their error takes the factors on trust.
+    void lengthen_step(const Conditions<Scalar>& c, Scalar target, Scalar goal) {
         for (int round = 0; round < most_correctors && step_within(c, 1).least() < long_enough; ++round) {
             const Scalar before = step_within(c, 1).sum();
             barrier_.aim_further(target, step_within(c, further_factor, further_length), equations_);
             move_.z.swap(trial_.z);
-            if (left.refinements > 0) {
+            if (goal < infinity<Scalar>) {
                 equations_.solve(c, units(), goal, move_);
             } else {
                 equations_.solve_roughly(c, units(), move_);
@@ -201,7 +216,6 @@ private:
                 break;
             }
         }
-        return true;
     }
 
     /// Whether the step to `trial_` leaves errors in the equations that the products do not outrun. With an affine

@@ -197,15 +197,20 @@ private:
                 k < n && at.terms[k] > 0 && !is_sound_[k] &&
                 std::abs(at.z[k]) > reach_of_bound * std::max({form.lower(k), -form.upper(k), Scalar(0)});
         }
-        for (const auto& entry : form.entries()) {
-            if (at.terms[entry.col()] > 0 && at.z[n + entry.row()] != 0) {
-                is_loose_[n + entry.row()] = true;
+        form.for_each_row([&](Index row, const auto& entries) {
+            const auto has_terms = [&](const auto& entry) { return at.terms[entry.col()] > 0; };
+            is_loose_[n + row] =
+                is_loose_[n + row] || (at.z[n + row] != 0 && std::ranges::any_of(entries, has_terms));
+        });
+        form.for_each_row([&](Index row, const auto& entries) {
+            const auto is_sound = [&](const auto& entry) { return is_sound_[entry.col()]; };
+            is_loose_[n + row] = is_loose_[n + row] && std::ranges::none_of(entries, is_sound);
+            if (is_sound_[n + row]) {
+                for (const auto& entry : entries) {
+                    is_loose_[entry.col()] = false;
+                }
             }
-        }
-        for (const auto& entry : form.entries()) {
-            is_loose_[n + entry.row()] = is_loose_[n + entry.row()] && !is_sound_[entry.col()];
-            is_loose_[entry.col()] = is_loose_[entry.col()] && !is_sound_[n + entry.row()];
-        }
+        });
         return problem.sum_across(static_cast<Scalar>(is_loose_.count()));
     }
 
