@@ -118,8 +118,8 @@ private:
     static constexpr Scalar least_cut = Scalar(1) / 16;
     static constexpr int most_halvings = 14;
     /// A finish that fails costs a factorisation or more, so it waits until the active set is likely to be right,
-    /// and longer while bounds still block the steps. It is dropped at once if a guess is wrong by more
-    /// than the last value, in the units of the start.
+    /// and longer while bounds still block the steps. It is dropped at once if a guess is wrong by more than
+    /// the last value, in the units of the start.
     static constexpr Scalar first_finish = Scalar(1e-4);
     static constexpr Scalar gain_between_finishes = 32;
     static constexpr Scalar nearly_full = Scalar(0.9);
