@@ -101,7 +101,9 @@ TEST_CASE("disguised: something huge and irrelevant") { solve_on_every_set(Disgu
 
 TEST_CASE("disguised: no solution, and a proof of that where one is promised") {
     Tally tally;
-    for (const int seed : planted_seeds()) {
+    std::vector<int> seeds = planted_seeds();
+    seeds.push_back(1'047'215);  // far out in a cone, one condition is lost in the rounding of the projection
+    for (const int seed : seeds) {
         Hopeless p{seed};
         const Index n = p.n;
         p.direction[0] = p.random.integer(1, 2);

@@ -282,10 +282,13 @@ private:
                 errors[j] = share_of(g[j], terms[j]);
                 continue;
             }
-            const Scalar visible = std::max(Scalar(0), std::abs(move) - projection_noise * precision * value[j]);
+            const Scalar noise = projection_noise * precision * value[j];
+            const Scalar visible = std::max(Scalar(0), std::abs(move) - noise);
             // An entry that is sent to zero has met a bound or a kink, which may be in units of its own.
             const Scalar size = move == z[j] ? sizes[j] : value[j];
             errors[j] = std::max(share_of(visible / steps_[j], terms[j]), size > 0 ? std::abs(move) / size : 0);
+            // Noise that is excused here must not pass for a slope in the test of flatness.
+            terms[j] = terms[j] > 0 ? std::max(terms[j], noise / steps_[j] / problem.facts.tolerance) : 0;
         }
     }
 
