@@ -74,7 +74,8 @@ TEST_CASE("chains: a solve that is cut short returns its progress, in C") {
     const kyfan::Polyhedron rising(rows, VectorXd::Constant(n - 1, 1e-3), VectorXd::Constant(n - 1, inf));
     Sparse identity(n, n);
     identity.setIdentity();
-    const auto result = kyfan::solve(kyfan::affine(identity, -data), rising, {.max_iterations = 4});
+    const auto f = kyfan::affine(identity, -data);
+    const auto result = kyfan::solve(f, rising, {.max_iterations = kyfan::solve(f, rising).iterations - 1});
     CAPTURE(result);
     CHECK(result.status == kyfan::Status::iteration_limit);
     CHECK((rows * result.x).minCoeff() > 1e-3 - 1e-8);

@@ -48,9 +48,11 @@ public:
     [[nodiscard]] bool is_at_rounding() const { return at_rounding_; }
     /// Where the next route would begin.
     [[nodiscard]] const Iterate<Scalar>& start() const { return start_; }
-    /// That point or the best of the present route, whichever has the less residual.
-    [[nodiscard]] const Iterate<Scalar>& most_advanced(const Conditions<Scalar>& c) const {
-        return c.residual(best()) < start_residual_ ? best() : start_;
+    /// The better of that point and the best of the present route; null unless it is far nearer to a solution than
+    /// the user's start.
+    [[nodiscard]] const Iterate<Scalar>* progress(const Conditions<Scalar>& c) const {
+        const Iterate<Scalar>& better = c.residual(best()) < start_residual_ ? best() : start_;
+        return honest_gain * c.residual(better) < given_residual_ ? &better : nullptr;
     }
     /// Whether a point meets the rows as well as a projection would.
     [[nodiscard]] bool meets_rows(const Conditions<Scalar>& c, const Iterate<Scalar>& point);

@@ -84,7 +84,7 @@ public:
     }
 
     /// After a run that has failed: moves to the best point of the core, which may break the rows. False if that is
-    /// no news.
+    /// little better than the start.
     bool show_progress(Problem& problem) {
         if (is_first_order_ || !second_order_->show_progress(problem)) {
             return false;

@@ -108,9 +108,10 @@ public:
         return ending;
     }
 
-    /// Tests the projection of the best point, which it leaves in `nearest`.
-    std::optional<Status> check_nearest_to_best(Problem& problem, Point& nearest, const Occasion& occasion) {
-        return problem.mirror(best_.x(), nearest) && problem.defined(nearest)
+    /// Tests the projection of the target, which it leaves in `nearest`.
+    std::optional<Status> check_projection(Problem& problem, const Vector& target, Point& nearest,
+                                           const Occasion& occasion) {
+        return problem.mirror(target, nearest) && problem.defined(nearest)
                    ? check_by_projection(problem, nearest, occasion)
                    : std::nullopt;
     }

@@ -92,16 +92,15 @@ public:
         return goes_on;
     }
 
-    /// Moves to the point with the least residual so far, whether or not it meets the rows. False if it is there.
+    /// Moves to the core's progress, whether or not that meets the rows. False if there is none to speak of.
     bool show_progress(Problem& problem) {
         View view(*this, problem);
-        const Iterate<Work>& best = core_.most_advanced(view.conditions(0));
-        if (best.z.head(form_->variables()).template cast<Scalar>() == point_.x()) {
-            return false;
+        const Iterate<Work>* progress = core_.progress(view.conditions(0));
+        if (progress != nullptr) {
+            place(*progress);
+            take_multipliers(*progress);
         }
-        place(best);
-        take_multipliers(best);
-        return true;
+        return progress != nullptr;
     }
 
     /// Moves to the best point that can be trusted as a start.

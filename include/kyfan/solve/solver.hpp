@@ -275,25 +275,31 @@ private:
     void look_into_failure(Status& status) {
         try {
             if constexpr (may_start_outside) {
-                if (has_begun_ && state().show_progress(problem_)) {
-                    suggest_multipliers();
-                    monitor_.consider(problem_, state().point());
-                }
+                find_point_of_set(status);
             }
             diagnosis_.look_into(status, problem_, monitor_);
-            if constexpr (may_start_outside) {
-                if (monitor_.has_only_strays() && diagnosis_.proved() != Status::infeasible) {
-                    attempt([&] {
-                        status =
-                            monitor_.check_nearest_to_best(problem_, first_, occasion(true)) == Status::converged
-                                ? Status::converged
-                                : status;
-                    });
-                    diagnosis_.look_into(status, problem_, monitor_);
-                }
-            }
         } catch (const detail::Interruption& interruption) {
             status = interruption.status;
+        }
+    }
+
+    /// If no point has been in C, this projects the progress that the solve has made, or else its start.
+    void find_point_of_set(Status& status)
+        requires may_start_outside
+    {
+        const bool has_progress = has_begun_ && state().show_progress(problem_);
+        if (has_progress) {
+            suggest_multipliers();
+            monitor_.consider(problem_, state().point());
+        }
+        diagnosis_.look_into(status, problem_, monitor_);
+        if (monitor_.has_only_strays() && diagnosis_.proved() != Status::infeasible) {
+            const Vector& target = has_progress ? state().point().x() : x0_;
+            attempt([&] {
+                if (monitor_.check_projection(problem_, target, first_, occasion(true)) == Status::converged) {
+                    status = Status::converged;
+                }
+            });
         }
     }
 
