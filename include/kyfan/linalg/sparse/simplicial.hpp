@@ -14,6 +14,7 @@ namespace kyfan::detail::sparse {
 ///
 /// The time of such short loops goes to mispredicted branches, and to waiting for the column before. So the columns
 /// are taken by their height in the tree, which makes neighbours independent, and within a height by their length.
+/// A large factor would then be swept once for each height, so this order holds within batches of the postorder.
 template <class Scalar>
 class Simplicial {
 public:
@@ -119,6 +120,8 @@ private:
         int place;
     };
 
+    /// The entries of a batch, which with their rows and places fit a cache of the second level.
+    static constexpr int batch_entries = 1 << 14;
     /// Columns that share a list wait for each other, and then update each entry once.
     static constexpr int group_size = 4;
     /// Where a column stands in its group, if it has one.
@@ -147,10 +150,17 @@ private:
         }
     }
 
+    /// The heights of each batch begin above those of the one before.
     static Table<int> steps_by_height(const Elimination& elimination) {
         const int n = elimination.order.count();
         Table<int> height(n);
-        for (int k = 0; k < n; ++k) {
+        for (int k = 0, lowest = 0, highest = 0, entries = 0; k < n; ++k) {
+            if ((entries += 1 + elimination.below[k]) > batch_entries) {
+                entries = 0;
+                lowest = highest + 1;
+            }
+            height[k] = std::max(height[k], lowest);
+            highest = std::max(highest, height[k]);
             if (const int above = elimination.parent[k]; above != none) {
                 height[above] = std::max(height[above], height[k] + 1);
             }
@@ -161,7 +171,7 @@ private:
                 put(height[k], k);
             }
         };
-        return grouped<int>(n, each_step).items;
+        return grouped<int>(n + 1, each_step).items;
     }
 
     /// Of a column, with its diagonal entry, which comes first.
