@@ -1,7 +1,7 @@
 #pragma once
 
+#include <kyfan/newton/cone_faces.hpp>
 #include <kyfan/newton/merit.hpp>
-#include <kyfan/newton/newton_equations.hpp>
 
 namespace kyfan::detail {
 
@@ -16,6 +16,7 @@ class ActiveSet {
 public:
     void resize(const StandardForm<Scalar>& form) {
         sides_.resize(static_cast<std::size_t>(form.size()));
+        faces_.resize(form);
         trial_.resize(form);
         solution_.resize(form.size());
     }
@@ -28,6 +29,12 @@ public:
             const Scalar step = c.marginal(at, i) / c.marginal_unit(units, i) * c.level_unit(units, i);
             guess(i, side_of(c, i, c.level(at, i) - step));
         }
+        guess_faces(c, at, units);
+    }
+
+    /// The same for the cones alone.
+    void guess_faces(const Conditions<Scalar>& c, const Iterate<Scalar>& at, const Units<Scalar>& units) {
+        faces_.guess(c, at, units);
     }
 
     /// Goes on until the merit of the linear model is down to `goal`, and returns the least that it has seen.
@@ -38,8 +45,8 @@ public:
         Scalar least = infinity<Scalar>;
         Scalar fewest_wrong = infinity<Scalar>;
         for (int idle = 0; idle < patience && solve_on_guess(c, at, units, damping, equations);) {
-            const Scalar wrong = revise(c);
-            const Scalar trial_merit = wrong > 0 ? merit_of_wrong_guess(c, at, units) : 0;
+            const Scalar wrong = revise(c) + static_cast<Scalar>(faces_.guess(c, trial_, units));
+            const Scalar trial_merit = wrong > 0 || faces_.has_surface() ? merit_of_guess(c, at, units) : 0;
             idle = trial_merit < least_gain * least || wrong < least_gain * fewest_wrong ? 0 : idle + 1;
             fewest_wrong = std::min(fewest_wrong, wrong);
             if (trial_merit < least) {
@@ -84,6 +91,7 @@ private:
             equations.set_weights(c, i, is_free ? 0 : 1, is_free ? 1 : 0);
             equations.set_change(i, is_free ? -c.marginal(at, i) : bound(c, i) - c.level(at, i));
         }
+        faces_.write(c, at, units, equations);
         if (!equations.factor(c, units, damping)) {
             return false;
         }
@@ -97,8 +105,8 @@ private:
 
     /// A guess whose rows contradict each other gets huge multipliers. The merit does not show that on a row with
     /// two bounds, but they would stay, and their rounding would swamp F.
-    [[nodiscard]] Scalar merit_of_wrong_guess(const Conditions<Scalar>& c, const Iterate<Scalar>& at,
-                                              const Units<Scalar>& units) const {
+    [[nodiscard]] Scalar merit_of_guess(const Conditions<Scalar>& c, const Iterate<Scalar>& at,
+                                        const Units<Scalar>& units) const {
         const Scalar leap =
             (trial_.z - at.z).cwiseQuotient(units.z).tail(c.form.rows()).template lpNorm<Eigen::Infinity>();
         return std::max(merit(c, units, trial_.z, trial_.g), std::sqrt(c.precision) * leap);
@@ -121,6 +129,7 @@ private:
     }
 
     std::vector<Side> sides_;
+    ConeFaces<Scalar> faces_;
     Move<Scalar> trial_;
     VectorX<Scalar> solution_;
     Scalar linear_error_ = 0;

@@ -1,23 +1,13 @@
 #pragma once
 
 #include <kyfan/newton/active_set.hpp>
+#include <kyfan/newton/cone_barrier.hpp>
 
 namespace kyfan::detail {
 
-/// A number for x and the slacks, and one for the multipliers.
-template <class Scalar>
-struct PrimalDual {
-    Scalar primal = 0;
-    Scalar dual = 0;
-
-    [[nodiscard]] Scalar least() const { return std::min(primal, dual); }
-    [[nodiscard]] Scalar most() const { return std::max(primal, dual); }
-    [[nodiscard]] Scalar sum() const { return primal + dual; }
-};
-
 /// The slacks and multipliers of an interior-point method: one pair for each finite bound on a level that is not
-/// fixed. It writes their part of the Newton equations, and keeps them positive. The central path is weighted by
-/// the products at the start, so that it does not depend on the units.
+/// fixed, and one for each cone. It writes their part of the Newton equations, and keeps them positive. The central
+/// path is weighted by the products at the start, so that it does not depend on the units.
 template <class Scalar>
 class Barrier {
     using Pair = PrimalDual<Scalar>;
@@ -29,6 +19,7 @@ public:
         earlier_.moves.reserve(bounds_.capacity());
         sums_.resize(form.size());
         errors_.resize(form.size());
+        cones_.resize(form);
     }
 
     /// x must be strictly within its bounds. The slack of a row starts at `margin` units or more, met or not.
@@ -51,32 +42,36 @@ public:
         }
         direction_.moves.assign(bounds_.size(), {});
         earlier_.moves.resize(bounds_.size());
-        count_ = std::max(Scalar(1), c.system.sum_across(static_cast<Scalar>(bounds_.size())));
+        cones_.begin(c, at, units, margin);
+        const std::size_t pairs = bounds_.size() + c.form.cones().size();
+        count_ = std::max(Scalar(1), c.system.sum_across(static_cast<Scalar>(pairs)));
     }
 
-    /// Begins an iteration: writes the weights of the equations, and measures the point.
-    void linearise(const Conditions<Scalar>& c, const Iterate<Scalar>& at, NewtonEquations<Scalar>& equations) {
+    /// Begins an iteration: writes the weights of the equations, and measures the point. False if that is no
+    /// longer inside.
+    bool linearise(const Conditions<Scalar>& c, const Iterate<Scalar>& at, NewtonEquations<Scalar>& equations) {
         sums_.setZero();
         errors_.setZero();
-        Scalar products = 0;
-        Pair growth;
+        PointSums<Scalar> point;
         for (Bound& bound : bounds_) {
             bound.per_slack = 1 / bound.slack;
             bound.per_multiplier = 1 / bound.multiplier;
             bound.error = c.is_row(bound.level) ? bound.room(c, at) - bound.slack : 0;
             sums_[bound.level] += bound.multiplier * bound.per_slack;
             errors_[bound.level] += bound.sign * bound.multiplier;
-            products += bound.slack * bound.multiplier * bound.per_weight;
-            growth.primal += bound.slack * bound.per_first.primal;
-            growth.dual += bound.multiplier * bound.per_first.dual;
+            point.products += bound.slack * bound.multiplier * bound.per_weight;
+            point.growth.primal += bound.slack * bound.per_first.primal;
+            point.growth.dual += bound.multiplier * bound.per_first.dual;
         }
+        const bool is_inside = cones_.linearise(c, at, sums_, point, equations);
         for (Index i = 0; i < c.size(); ++i) {
             const bool fixed = c.is_fixed(i);
             equations.set_weights(c, i, fixed ? 1 : sums_[i], fixed ? 0 : 1);
             errors_[i] = fixed ? c.form.lower(i) - c.level(at, i) : errors_[i] - c.marginal(at, i);
         }
-        mean_product_ = mean(c, products);
-        growth_ = {mean(c, growth.primal), mean(c, growth.dual)};
+        mean_product_ = mean(c, point.products);
+        growth_ = {mean(c, point.growth.primal), mean(c, point.growth.dual)};
+        return is_inside;
     }
 
     /// The mean of the weighted products of slack and multiplier.
@@ -86,34 +81,33 @@ public:
 
     // Each of these writes the changes of the equations for a new direction, which `follow` completes.
 
-    /// Towards the solution itself.
-    void aim_at_zero(NewtonEquations<Scalar>& equations) {
-        aim(equations, [](const Bound& /*bound*/, const BoundMove& /*last*/) { return Scalar(0); });
-    }
-
     /// Mehrotra's corrector, which makes up for the share `trust` of the second-order term of the last direction.
-    void aim_at_path(Scalar mean, Scalar trust, NewtonEquations<Scalar>& equations) {
-        aim(equations, [&](const Bound& bound, const BoundMove& last) {
-            return mean * bound.weight - trust * last.slack * last.multiplier;
+    /// With both numbers 0 it is the predictor, which aims at the solution itself.
+    void aim_at_path(const Conditions<Scalar>& c, Scalar mean, Scalar trust, NewtonEquations<Scalar>& equations) {
+        aim([&](const Bound& bound, const BoundMove& last) {
+            return trust > 0 ? mean * bound.weight - trust * last.slack * last.multiplier : mean * bound.weight;
         });
+        cones_.aim_at_path(c, mean, trust, sums_);
+        equations.set_changes(sums_);
     }
 
     /// Gondzio's corrector, which brings the products that would stop a step of this length back near the path.
-    void aim_further(Scalar mean, Pair length, NewtonEquations<Scalar>& equations) {
-        aim(equations, [&](const Bound& bound, const BoundMove& last) {
-            const Scalar on_path = mean * bound.weight;
+    void aim_further(const Conditions<Scalar>& c, Scalar mean, Pair length, NewtonEquations<Scalar>& equations) {
+        aim([&](const Bound& bound, const BoundMove& last) {
             const Scalar product =
                 (bound.slack + length.primal * last.slack) * (bound.multiplier + length.dual * last.multiplier);
-            const Scalar near_path = std::min(std::max(product, on_path * (1 / path_width)), on_path * path_width);
-            return last.aim + std::max(near_path - product, -on_path * path_width);
+            return last.aim + centring(product, mean * bound.weight);
         });
+        cones_.aim_further(c, mean, length, sums_);
+        equations.set_changes(sums_);
     }
 
     /// Takes the solution of the equations.
-    void follow(const Conditions<Scalar>& c, const Move<Scalar>& solution) {
-        Pair fall{tiniest<Scalar>, tiniest<Scalar>};
-        Pair slopes;
-        Scalar curvature = 0;
+    void follow(const Conditions<Scalar>& c, const Move<Scalar>& solution,
+                const NewtonEquations<Scalar>& equations) {
+        DirectionSums<Scalar> of_cones;
+        cones_.follow(c, solution, equations, of_cones);
+        auto [slopes, curvature, fall] = of_cones;
         for (auto move = direction_.moves.begin(); const Bound& bound : bounds_) {
             const Scalar away = bound.sign * c.level(solution, bound.level);
             const Scalar slack = move->slack += away;
@@ -130,7 +124,10 @@ public:
     }
 
     /// Goes back to the direction before.
-    void undo_aim() { std::swap(direction_, earlier_); }
+    void undo_aim() {
+        std::swap(direction_, earlier_);
+        cones_.undo_aim();
+    }
 
     /// The step at which a slack or a multiplier would reach zero.
     [[nodiscard]] Pair longest_step() const { return direction_.longest; }
@@ -145,6 +142,7 @@ public:
     Scalar infeasibility(const Conditions<Scalar>& c, const Iterate<Scalar>& at, const Units<Scalar>& units,
                          Pair length) {
         sums_.setZero();
+        cones_.add_multipliers(c, length.dual, sums_);
         Scalar of_slacks = 0;
         for (auto move = direction_.moves.begin(); const Bound& bound : bounds_) {
             sums_[bound.level] += bound.sign * (bound.multiplier + length.dual * move->multiplier);
@@ -166,6 +164,7 @@ public:
             bound.slack += length.primal * move->slack;
             bound.multiplier += length.dual * move++->multiplier;
         }
+        cones_.take_step(length.dual);
         mean_product_ = mean_product_after(length);
     }
 
@@ -184,9 +183,6 @@ public:
     }
 
 private:
-    /// Products within this factor of the path do not shorten a step.
-    static constexpr Scalar path_width = 10;
-
     /// slack = sign·(level − value) ≥ 0 is complementary to multiplier ≥ 0.
     struct Bound {
         Index level;
@@ -223,7 +219,7 @@ private:
     }
 
     template <class Product>
-    void aim(NewtonEquations<Scalar>& equations, const Product& product) {
+    void aim(const Product& product) {
         std::swap(direction_, earlier_);
         sums_ = errors_;
         auto last = earlier_.moves.begin();
@@ -233,14 +229,14 @@ private:
             *move++ = {aimed, bound.error, multiplier};
             sums_[bound.level] += bound.sign * multiplier;
         }
-        equations.set_changes(sums_);
     }
 
     std::vector<Bound> bounds_;
+    ConeBarrier<Scalar> cones_;
     Direction direction_, earlier_;
     VectorX<Scalar> sums_;    // over the bounds of each level
     VectorX<Scalar> errors_;  // what each level lacks if it is fixed, and else what its marginal lacks
-    Scalar count_ = 1;        // of the bounds on all processes
+    Scalar count_ = 1;        // of the pairs on all processes
     Scalar mean_product_ = 0;
     Pair growth_;
 };

@@ -45,7 +45,8 @@ struct Move {
 
 /// The optimality conditions of a variational inequality in standard form: each level, an entry of (x, Ax), lies
 /// within its bounds, and its marginal, that entry of (F + Aᵀy, −y), is positive only at the lower bound and
-/// negative only at the upper. This is a view, made for one step, of parts that the caller owns.
+/// negative only at the upper. In a cone, the marginals are an inward normal. This is a view, made for one step, of
+/// parts that the caller owns.
 template <class Scalar>
 struct Conditions {
     using Vector = VectorX<Scalar>;
@@ -125,12 +126,15 @@ struct Conditions {
         form.add_coupling(at.z, at.g);
     }
 
-    /// Clips x to its bounds, and computes F and g there. False if anything is not finite.
+    /// Moves x into its bounds and cones, and computes F and g there. False if anything is not finite.
     bool evaluate(Iterate<Scalar>& at) const {
         bool finite = true;
         for (Index i = 0; i < size(); ++i) {
             finite = finite && std::isfinite(at.z[i]);
             at.z[i] = is_row(i) ? at.z[i] : std::clamp(at.z[i], form.lower(i), form.upper(i));
+        }
+        for (const Cone<Scalar>& cone : form.cones()) {
+            cone.project(at.z);
         }
         at.field.resize(variables());
         if (anywhere(!finite) || !field.evaluate(at.z.head(variables()), at.field)) {
@@ -155,8 +159,12 @@ private:
             most = std::max(most, std::abs(held));
             sum += std::abs(held);
         };
-        for (Index i = 0; i < variables(); ++i) {
-            include(i, at.z[i], per_z(i), at.g[i] * per_g(i));
+        form.for_each_plain_variable([&](Index i) { include(i, at.z[i], per_z(i), at.g[i] * per_g(i)); });
+        for (const Cone<Scalar>& cone : form.cones()) {
+            const Scalar length =
+                per_z(cone.start) * cone.residual(at.z, at.g, per_g(cone.start) / per_z(cone.start));
+            most = std::max(most, length);
+            sum += length;
         }
         for (Index i = variables(); i < size(); ++i) {
             include(i, -at.g[i], per_g(i), -at.z[i] * per_z(i));

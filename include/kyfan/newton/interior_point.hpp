@@ -33,7 +33,7 @@ public:
         state_ = {};
         regularisation_ = Regularisation<Scalar>(c.system.always_pivots() || !starts_afresh(c));
         if (!c.linearise(at_, units())) {
-            scaling_.use_sizes(at_);
+            scaling_.use_sizes(c, at_);
         } else if (starts_afresh(c)) {
             InteriorStart<Scalar>::estimate(c, regularisation_.damping(), equations_, move_, scaling_, at_);
         } else {
@@ -52,12 +52,14 @@ public:
     /// One iteration. False once the method has given up, or has no more to gain.
     bool step(const Conditions<Scalar>& c) {
         state_.improved = state_.has_settled = false;
-        barrier_.linearise(c, at_, equations_);
-        if (!c.linearise(at_, units())) {
+        if (!barrier_.linearise(c, at_, equations_) || !c.linearise(at_, units())) {
             return false;
         }
         if (!equations_.factor(c, units(), regularisation_.damping()) || !find_direction(c)) {
             return regularisation_.stabilise();
+        }
+        if (!c.affine && !regularisation_.accepts_length(step_within(c, 1).least())) {
+            return true;
         }
         if (!take_step(c)) {
             return false;
@@ -100,6 +102,9 @@ private:
     static constexpr int late_patience = 5;
     static constexpr Scalar within_reach = Scalar(1e-6);
     static constexpr Scalar share_to_boundary = Scalar(0.998);
+    /// A point that hugs a cone cannot move along it, so there the steps stay nearer to the path.
+    static constexpr Scalar share_to_cone = Scalar(0.95);
+    static constexpr Scalar least_share_on_cones = Scalar(0.05);
     /// A corrector costs a solve, so it is tried only on a short step, and aims a little further.
     static constexpr int most_correctors = 2;
     static constexpr Scalar long_enough = Scalar(0.5);
@@ -124,6 +129,8 @@ private:
     static constexpr Scalar gain_between_finishes = 32;
     static constexpr Scalar nearly_full = Scalar(0.9);
     static constexpr Scalar wild_guess = Scalar(1e-2);
+    /// On cones each guess gains but a few digits, and with a nonlinear F one finish can gain about this much.
+    static constexpr Scalar gain_of_finish = 1e4;
 
     struct State {
         bool improved = false;
@@ -140,7 +147,8 @@ private:
     };
 
     [[nodiscard]] const Units<Scalar>& units() const { return scaling_.units(); }
-    static bool starts_afresh(const Conditions<Scalar>& c) { return c.affine || c.form.rows() > 0; }
+    static bool has_cones(const Conditions<Scalar>& c) { return !c.form.cones().empty(); }
+    static bool starts_afresh(const Conditions<Scalar>& c) { return c.affine || !c.form.is_box(); }
 
     /// The mean product, beside the size that the iterates have reached.
     [[nodiscard]] Scalar relative_product() const {
@@ -153,7 +161,7 @@ private:
         const Pair longest = barrier_.longest_step();
         const Pair step{std::min(Scalar(1), share * longest.primal + more),
                         std::min(Scalar(1), share * longest.dual + more)};
-        return c.affine && c.form.rows() > 0 ? step : Pair{step.least(), step.least()};
+        return c.affine && c.form.rows() > 0 && !has_cones(c) ? step : Pair{step.least(), step.least()};
     }
 
     /// The mean product to aim at, by Mehrotra's rule.
@@ -164,7 +172,8 @@ private:
     [[nodiscard]] Scalar target_after(const Conditions<Scalar>& c, Pair predictor) const {
         const auto cube = [](Scalar share) { return share * share * share; };
         const Scalar mean = barrier_.mean_product();
-        const Scalar of_products = mean * cube(std::min(barrier_.mean_product_after(predictor) / mean, Scalar(1)));
+        const Scalar share = cube(std::min(barrier_.mean_product_after(predictor) / mean, Scalar(1)));
+        const Scalar of_products = mean * std::max(share, has_cones(c) ? least_share_on_cones : 0);
         const Scalar of_errors =
             std::max(state_.infeasible_share.primal * barrier_.growth().dual * cube(1 - predictor.primal),
                      state_.infeasible_share.dual * barrier_.growth().primal * cube(1 - predictor.dual));
@@ -173,13 +182,13 @@ private:
 
     /// False if the factors prove unstable.
     bool find_direction(const Conditions<Scalar>& c) {
-        barrier_.aim_at_zero(equations_);
+        barrier_.aim_at_path(c, 0, 0, equations_);
         equations_.solve_roughly(c, units(), move_);  // it only chooses a target
-        barrier_.follow(c, move_);
+        barrier_.follow(c, move_, equations_);
         const Pair predictor = step_within(c, 1);
         const Scalar target = target_after(c, predictor);
 
-        barrier_.aim_at_path(target, predictor.least() < trusted_predictor ? predictor.least() : 1, equations_);
+        barrier_.aim_at_path(c, target, predictor.least() < trusted_predictor ? predictor.least() : 1, equations_);
         const Scalar goal = std::clamp(error_per_product * relative_product(), c.rounding(), largest_error);
         bool needs_refinement = false;
         if (state_.solve_error * ample_margin < goal) {
@@ -193,7 +202,7 @@ private:
             needs_refinement = left.refinements > 0;
             state_.solve_error = needs_refinement ? infinity<Scalar> : left.error;
         }
-        barrier_.follow(c, move_);
+        barrier_.follow(c, move_, equations_);
         lengthen_step(c, target, needs_refinement ? goal : infinity<Scalar>);
         return true;
     }
@@ -202,14 +211,14 @@ private:
     void lengthen_step(const Conditions<Scalar>& c, Scalar target, Scalar goal) {
         for (int round = 0; round < most_correctors && step_within(c, 1).least() < long_enough; ++round) {
             const Scalar before = step_within(c, 1).sum();
-            barrier_.aim_further(target, step_within(c, further_factor, further_length), equations_);
+            barrier_.aim_further(c, target, step_within(c, further_factor, further_length), equations_);
             move_.z.swap(trial_.z);
             if (goal < infinity<Scalar>) {
                 equations_.solve(c, units(), goal, move_);
             } else {
                 equations_.solve_roughly(c, units(), move_);
             }
-            barrier_.follow(c, move_);
+            barrier_.follow(c, move_, equations_);
             if (!(step_within(c, 1).sum() > before)) {
                 barrier_.undo_aim();
                 move_.z.swap(trial_.z);
@@ -221,7 +230,9 @@ private:
     /// Whether the step to `trial_` leaves errors in the equations that the products do not outrun. With an affine
     /// F only unequal lengths add to them.
     bool keeps_pace(const Conditions<Scalar>& c, Pair length) {
-        const Scalar allowed = state_.first_infeasibility * barrier_.mean_product_after(length);
+        // Along a cone, the path is as far from the solution as the root of the products.
+        const Scalar products = barrier_.mean_product_after(length);
+        const Scalar allowed = state_.first_infeasibility * (has_cones(c) ? std::sqrt(products) : products);
         if (c.affine) {
             const auto change = (trial_.field - at_.field).cwiseQuotient(units().g.head(c.variables()));
             return length.primal == length.dual ||
@@ -234,7 +245,7 @@ private:
     }
 
     bool take_step(const Conditions<Scalar>& c) {
-        Pair length = step_within(c, share_to_boundary);
+        Pair length = step_within(c, has_cones(c) ? share_to_cone : share_to_boundary);
         const Index n = c.variables();
         const Index rows = c.form.rows();
         for (int halvings = 0; halvings < most_halvings; ++halvings) {
@@ -283,11 +294,15 @@ private:
 
     void finish(const Conditions<Scalar>& c) {
         barrier_.guess(c, active_set_);
+        active_set_.guess_faces(c, at_, units());
+        // The linear model of F itself is no more exact than this.
+        const Scalar goal =
+            std::max(c.precision, c.affine || !has_cones(c) ? 0 : state_.path_error / gain_of_finish);
         const auto settles = [&](const Iterate<Scalar>& from, const Damping<Scalar>& added) {
-            const Scalar merit = active_set_.solve(c, from, units(), added, c.precision, equations_, wild_guess);
+            const Scalar merit = active_set_.solve(c, from, units(), added, goal, equations_, wild_guess);
             trial_.z = active_set_.solution();
             return std::isfinite(merit) && c.evaluate(trial_) && keep_if_best(c, trial_) == state_.error &&
-                   merit == 0;
+                   merit <= c.precision;
         };
         state_.has_settled = settles(at_, regularisation_.damping()) && c.affine;
         // The guess is right, but its equations may be too ill-conditioned for these factors.

@@ -43,13 +43,23 @@ public:
         }
     }
 
-    /// Moves x to `margin` units inside its bounds, or to the middle. False if F is not finite there.
+    /// Moves x to `margin` units inside its bounds and cones, or towards the middle. False if F is not finite
+    /// there.
     static bool move_inside(const Conditions<Scalar>& c, const Units<Scalar>& units, Scalar margin,
                             Iterate<Scalar>& at) {
         for (Index i = 0; i < c.variables(); ++i) {
             const Scalar room =
                 std::min(margin * units.z[i], std::min(margin, Scalar(0.5)) * (c.form.upper(i) - c.form.lower(i)));
             at.z[i] = std::min(std::max(at.z[i], c.form.lower(i) + room), c.form.upper(i) - room);
+        }
+        for (const Cone<Scalar>& cone : c.form.cones()) {
+            const Scalar room = margin * units.z[cone.start];
+            cone.project(at.z);
+            if (cone.is_ball()) {
+                cone.of(at.z) -= std::min(room / cone.radius, margin / 2) * (cone.of(at.z) - cone.center);
+            } else {
+                at.z[cone.start] += room;
+            }
         }
         return c.evaluate(at);
     }

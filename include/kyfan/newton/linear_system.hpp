@@ -35,9 +35,10 @@ void raise_to_entries_of(const Matrix& matrix, const X& x, Vector& out) {
 
 /// The one seam between the Newton methods and linear algebra. It holds the Jacobian M of F, and solves with
 ///
-///     K + diag(d),   K = [M Aᵀ; −A 0],   0 ≤ d ≤ ∞,
+///     K + diag(d),   K = [M Aᵀ; −A 0],
 ///
-/// for a diagonal that changes from one factorisation to the next. An infinite entry holds its unknown at zero.
+/// for a diagonal that changes from one factorisation to the next, as the moving entries of A do. An infinite entry
+/// holds its unknown at zero, and only the axis of a cone has a negative one.
 /// An implementation analyses the pattern once, and works on the matrix in the given units.
 template <class Scalar>
 class LinearSystem {
@@ -93,7 +94,7 @@ public:
         ++factorisations_;
         weights_ = units.g.cwiseInverse();
         // An error beside a large diagonal entry moves only that unknown, and that but little.
-        error_weights_ = units.g.cwiseMax(diagonal_.cwiseProduct(units.z)).cwiseInverse();
+        error_weights_ = units.g.cwiseMax(diagonal_.cwiseAbs().cwiseProduct(units.z)).cwiseInverse();
         for (Index i = 0; i < form.size(); ++i) {
             weights_[i] = is_held(i) ? 0 : weights_[i];
         }
@@ -115,17 +116,17 @@ public:
         solve(units, z);
         Leftover<Scalar> left{find_residual(form, z), std::max(length(right_), tiniest<Scalar>)};
         const Scalar goal = std::max(accuracy * left.right_side, enough);
-        for (; left.refinements < most_refinements() && left.error > goal; ++left.refinements) {
+        for (bool is_gaining = true; is_gaining && left.refinements < most_refinements() && left.error > goal;
+             ++left.refinements) {
             solve(units, correction_);
             refined_ = z - correction_;
             const Scalar before = std::exchange(left.error, find_residual(form, refined_));
-            if (!(left.error < before)) {
-                return {find_residual(form, z), left.right_side, left.refinements + 1};
+            if (left.error < before) {
+                z.swap(refined_);
+            } else {
+                left.error = find_residual(form, z);
             }
-            z.swap(refined_);
-            if (left.error > before / 2) {
-                return {left.error, left.right_side, left.refinements + 1};
-            }
+            is_gaining = left.error < before / 2;
         }
         return left;
     }

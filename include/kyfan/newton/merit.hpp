@@ -15,12 +15,12 @@ Scalar fischer_burmeister(Scalar a, Scalar b) {
 }
 
 /// The root mean square of that function over the levels, nested for two bounds as by Billups, at a point with the
-/// unknowns z and the functions g(i). It is infinite for NaN.
+/// unknowns z and the functions g(i). A cone adds its natural residual. It is infinite for NaN.
 template <class Scalar, class Functions>
 Scalar merit(const Conditions<Scalar>& c, const Units<Scalar>& units, const VectorX<Scalar>& z,
              const Functions& g) {
     Scalar sum = 0;
-    for (Index i = 0; i < c.size(); ++i) {
+    const auto include = [&](Index i) {
         const Scalar level = c.is_row(i) ? -g(i) : z[i];
         const Scalar unit = c.level_unit(units, i);
         Scalar value = (c.is_row(i) ? -z[i] : g(i)) / c.marginal_unit(units, i);
@@ -34,6 +34,15 @@ Scalar merit(const Conditions<Scalar>& c, const Units<Scalar>& units, const Vect
                 value = fischer_burmeister((level - c.form.lower(i)) / unit, value);
             }
         }
+        sum += value * value;
+    };
+    c.form.for_each_plain_variable(include);
+    for (Index i = c.variables(); i < c.size(); ++i) {
+        include(i);
+    }
+    for (const Cone<Scalar>& cone : c.form.cones()) {
+        const Scalar unit = units.z[cone.start];
+        const Scalar value = cone.residual(z, g, unit / units.g[cone.start]) / unit;
         sum += value * value;
     }
     const Scalar mean = c.mean(sum, c.size());

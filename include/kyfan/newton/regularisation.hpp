@@ -13,7 +13,7 @@ public:
     explicit Regularisation(bool pivots = false) : pivots_(pivots) {}
 
     [[nodiscard]] Damping<Scalar> damping() const {
-        return {0, size_, pivots_ ? Definiteness::unknown : Definiteness::monotone};
+        return {proximity_, size_, pivots_ ? Definiteness::unknown : Definiteness::monotone};
     }
 
     /// Learns from a solve that aimed at the error `goal`, and whose solution has `length()` in units. False
@@ -30,6 +30,17 @@ public:
             return pivots_;
         }
         size_ = std::max(least_size_, size_ / fall);
+        return true;
+    }
+
+    /// Where F is not monotone the path may turn back, and the steps jam. A proximal term in the model itself then
+    /// leads past. Learns from the longest step that a direction allows; false if it should be found again.
+    bool accepts_length(Scalar length) {
+        if (length < jammed && proximity_ < 1) {
+            proximity_ = std::max(first_proximity, proximity_ * proximity_rise);
+            return false;
+        }
+        proximity_ /= length > unhindered ? proximity_fall : 1;
         return true;
     }
 
@@ -54,8 +65,16 @@ private:
     static constexpr Scalar near_miss = 8;
     /// A direction with this share of error in it leads nowhere.
     static constexpr Scalar useless_share = Scalar(0.1);
+    /// A monotone problem seldom has steps as short as the first of these.
+    static constexpr Scalar jammed = Scalar(0.05);
+    static constexpr Scalar unhindered = Scalar(0.5);
+    /// It slows the fall of the errors in the equations, so it starts small and goes again.
+    static constexpr Scalar first_proximity = Scalar(1e-4);
+    static constexpr Scalar proximity_rise = 10;
+    static constexpr Scalar proximity_fall = 3;
 
     bool pivots_;
+    Scalar proximity_ = 0;
     Scalar size_ = first;
     Scalar least_size_ = least;
 };

@@ -84,6 +84,7 @@ public:
         for (Index i = 0; i < c.size(); ++i) {
             units_.z[i] = sizes_[i] = std::max(sizes_[i] * size_decay, std::abs(at.z[i]));
         }
+        share_within_cones(c, units_.z);
         for (int round = 0; round < most_term_rounds && raise_to_least_moves(c, at); ++round) {
         }
         for (Index i = 0; i < c.size(); ++i) {
@@ -91,11 +92,13 @@ public:
             units_.g[i] = 0;
         }
         c.system.add_absolute_product(c.form, units_.z, units_.g, false);
+        share_within_cones(c, units_.g);
         for (Index i = 0; i < c.size(); ++i) {
             units_.z[i] = units_.z[i] > 0 ? units_.z[i] : 1;
             units_.g[i] = std::max(units_.g[i], c.precision * std::abs(at.g[i]));
             units_.g[i] = units_.g[i] > 0 ? units_.g[i] : 1;
         }
+        share_within_cones(c, units_.g);
     }
 
     /// Ruiz's scaling of K from both sides alike, which keeps M symmetric and monotone if it is. The largest entry
@@ -104,6 +107,7 @@ public:
         const Index n = c.variables();
         find_geometric_units(c.form, geometric_passes, units_.z, units_.g, work_, sizes_);
         sizes_.setZero();
+        share_within_cones(c, units_.z);
         for (Index i = n; i < c.size(); ++i) {
             units_.z[i] = 1 / units_.z[i];
         }
@@ -136,9 +140,9 @@ public:
     }
 
     /// For a point with no finite Jacobian: the sizes of z and g themselves, and at least 1.
-    void use_sizes(const Iterate<Scalar>& at) {
-        units_.z = at.z.cwiseAbs().cwiseMax(1);
-        units_.g = at.g.cwiseAbs().cwiseMax(1);
+    void use_sizes(const Conditions<Scalar>& c, const Iterate<Scalar>& at) {
+        share_within_cones(c, units_.z = at.z.cwiseAbs().cwiseMax(1));
+        share_within_cones(c, units_.g = at.g.cwiseAbs().cwiseMax(1));
     }
 
     /// Multiplies the units of all levels by one factor, and those of all marginals by another.
@@ -167,6 +171,13 @@ private:
         return c.is_row(i) ? infinity<Scalar> : c.form.upper(i) - c.form.lower(i);
     }
 
+    /// A cone keeps its shape only if its variables have one unit.
+    static void share_within_cones(const Conditions<Scalar>& c, Vector& sizes) {
+        for (const Cone<Scalar>& cone : c.form.cones()) {
+            cone.of(sizes).setConstant(cone.of(sizes).maxCoeff());
+        }
+    }
+
     /// Says whether some unknown still has no unit.
     bool raise_to_least_moves(const Conditions<Scalar>& c, const Iterate<Scalar>& at) {
         Vector& terms = units_.g;
@@ -174,11 +185,16 @@ private:
             terms[i] = std::abs(c.is_row(i) ? std::clamp(-at.g[i], c.form.lower(i), c.form.upper(i)) : at.g[i]);
         }
         c.system.add_absolute_product(c.form, units_.z, terms, false);
+        share_within_cones(c, terms);
         for (Index i = 0; i < c.size(); ++i) {
             terms[i] = terms[i] > tiniest<Scalar> ? 1 / terms[i] : 0;
             work_[i] = 0;
         }
         c.system.add_absolute_product(c.form, terms, work_, true);
+        for (const Cone<Scalar>& cone : c.form.cones()) {  // no move in a ball is longer than its diameter
+            work_[cone.start] = std::max(work_[cone.start], cone.is_ball() ? 1 / (2 * cone.radius) : 0);
+        }
+        share_within_cones(c, work_);
         bool missing = false;
         for (Index i = 0; i < c.size(); ++i) {
             if (work_[i] > tiniest<Scalar>) {
@@ -201,6 +217,7 @@ private:
             work_[entry.col()] = std::max(work_[entry.col()], magnitude * units_.z[n + entry.row()]);
             work_[n + entry.row()] = std::max(work_[n + entry.row()], magnitude * units_.z[entry.col()]);
         }
+        share_within_cones(c, work_);
     }
 
     Units<Scalar> units_;

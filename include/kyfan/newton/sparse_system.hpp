@@ -67,6 +67,7 @@ private:
     Matrix whole_;
     Vector values_;  // of `whole_` with no diagonal added, in the user's units
     Eigen::VectorXi diagonal_slots_;
+    std::vector<std::array<int, 2>> moving_slots_;  // in A and in Aᵀ
     Units<Scalar> scaled_by_;  // the factors on the columns and rows of `whole_`; an interior point keeps them
     bool symmetric_ = false;
     bool stays_symmetric_ = false;  // when so scaled
@@ -159,14 +160,21 @@ void SparseSystem<Scalar>::assemble(const StandardForm<Scalar>& form) {
         whole_.resize(form.size(), form.size());
         whole_.setFromTriplets(entries.begin(), entries.end());
         values_ = Vector::Map(whole_.valuePtr(), whole_.nonZeros());
+        const auto slot = [&](Index i, Index j) {
+            return static_cast<int>(&whole_.coeffRef(i, j) - whole_.valuePtr());
+        };
         diagonal_slots_.resize(form.size());
         for (Index j = 0; j < form.size(); ++j) {
-            diagonal_slots_[j] = static_cast<int>(&whole_.coeffRef(j, j) - whole_.valuePtr());
+            diagonal_slots_[j] = slot(j, j);
+        }
+        moving_slots_.clear();
+        for (const auto& entry : form.moving_entries()) {
+            moving_slots_.push_back({slot(n + entry.row(), entry.col()), slot(entry.col(), n + entry.row())});
         }
         factors_.analyse(whole_);
     }
     scaled_by_.z.resize(0);
-    symmetric_ = is_symmetric();
+    symmetric_ = form.cones().empty() && is_symmetric();  // with cones it is not quasi-definite
 }
 
 /// Going through the columns in order meets the entries of each row in order.
@@ -207,6 +215,11 @@ template <class Scalar>
 bool SparseSystem<Scalar>::factor_in(const StandardForm<Scalar>& form, const Units<Scalar>& units,
                                      Definiteness definiteness) {
     assemble(form);
+    for (auto slots = moving_slots_.begin(); const auto& entry : form.moving_entries()) {
+        values_[slots->front()] = values_[slots->back()] = entry.value();
+        scaled_by_.z.resize(0);
+        ++slots;
+    }
     if (scaled_by_.z.size() == 0 || scaled_by_.z != units.z || scaled_by_.g != this->weights()) {
         scale(units);
     }

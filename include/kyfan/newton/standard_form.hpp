@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <kyfan/linalg/held_matrix.hpp>
+#include <kyfan/newton/cone.hpp>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -13,7 +15,8 @@ struct RowOrigin {
     long double factor = 1;
 };
 
-/// A polyhedral set as the Newton core sees it: lower ≤ (x, Ax) ≤ upper. The entries of (x, Ax) are called levels.
+/// A set as the Newton core sees it: lower ≤ (x, Ax) ≤ upper, and some runs of x in cones. The entries of (x, Ax)
+/// are called levels.
 template <class Scalar>
 class StandardForm {
 public:
@@ -43,6 +46,37 @@ public:
 
     /// The nonzero entries of A, in no particular order.
     [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
+
+    /// In the order of their variables, which have no bounds.
+    [[nodiscard]] const std::vector<Cone<Scalar>>& cones() const { return cones_; }
+    void add_cone(Cone<Scalar> cone) { cones_.push_back(std::move(cone)); }
+    [[nodiscard]] bool is_box() const { return rows() == 0 && cones_.empty(); }
+
+    /// Calls `visit(j)` on each variable that is in no cone.
+    void for_each_plain_variable(const auto& visit) const {
+        Index j = 0;
+        for (auto cone = cones_.begin();; j = cone++->end) {
+            for (const Index end = cone == cones_.end() ? variables_ : cone->start; j < end; ++j) {
+                visit(j);
+            }
+            if (cone == cones_.end()) {
+                return;
+            }
+        }
+    }
+
+    /// The values of the entries that are added from now on may change between factorisations.
+    void let_later_entries_move() { first_moving_ = entries_.size(); }
+    [[nodiscard]] std::span<const Entry> moving_entries() const {
+        return std::span(entries_).subspan(first_moving_.value_or(entries_.size()));
+    }
+    /// Sets those of a row to `value(column)`. That row and each later one must be one run of entries.
+    void move_row(Index row, const auto& value) {
+        for (std::size_t k = *(run_starts_.end() - (rows() - row)); k < entries_.size() && entries_[k].row() == row;
+             ++k) {
+            entries_[k] = {entries_[k].row(), entries_[k].col(), value(Index{entries_[k].col()})};
+        }
+    }
 
     /// A itself.
     [[nodiscard]] Eigen::SparseMatrix<Scalar> matrix() const {
@@ -189,6 +223,8 @@ private:
     std::vector<Entry> entries_;
     std::vector<std::size_t> run_starts_;
     std::vector<RowOrigin> origins_;
+    std::vector<Cone<Scalar>> cones_;
+    std::optional<std::size_t> first_moving_;
     Index given_rows_ = 0;
     Scalar softness_ = 0;
 };

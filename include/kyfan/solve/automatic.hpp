@@ -104,7 +104,8 @@ public:
     [[nodiscard]] bool is_in_doubt() const { return is_in_doubt_; }
     /// Those of the rows of the standard form, if they are known.
     [[nodiscard]] Eigen::Map<const VectorX<Work>> multipliers() const {
-        return is_first_order_ ? Eigen::Map<const VectorX<Work>>(nullptr, 0) : second_order_->multipliers();
+        return is_first_order_ || !Problem::is_explicit ? Eigen::Map<const VectorX<Work>>(nullptr, 0)
+                                                        : second_order_->multipliers();
     }
     [[nodiscard]] double step_size() const { return first_order_ ? first_order_->step_size() : 0; }
     [[nodiscard]] std::string_view name() const { return name_; }
@@ -125,8 +126,8 @@ private:
             return *(step_cost_ = step_cost_ ? *step_cost_ : second_order_->step_cost(problem));
         };
         itinerary_.advance({SecondOrder<Problem>::affine, !HasJacobian<Problem>, second_order_->has_rows(),
-                            Problem::has_general_rows, second_order_->is_warm(),
-                            Problem::Vector::SizeAtCompileTime != Eigen::Dynamic,
+                            is_made_with<typename Problem::Set, IsPolyhedron>, second_order_->has_cones(),
+                            second_order_->is_warm(), Problem::Vector::SizeAtCompileTime != Eigen::Dynamic,
                             Distributed<typename Problem::Space>, second_order_->levels(problem), cost});
     }
 

@@ -15,6 +15,7 @@ struct Structure {
     bool differenced;      ///< The Jacobian costs an evaluation of F for each variable.
     bool has_rows;         ///< C is more than a box.
     bool hard_to_project;  ///< C has general rows.
+    bool curved;           ///< C has balls or cones.
     bool warm;             ///< The start is the answer to a nearby problem, with its multipliers.
     bool fixed_size;       ///< The size of x is known at compile time, which makes a first-order step all but free.
     bool distributed;
@@ -28,7 +29,7 @@ struct Structure {
     [[nodiscard]] bool is_small() const { return levels <= 300 && !distributed; }
     /// From this size on, inexact steps save enough to be worth the risk that they fail.
     [[nodiscard]] bool is_large() const { return levels > 1000; }
-    [[nodiscard]] bool has_many_rows() const { return hard_to_project && !is_small() && !warm; }
+    [[nodiscard]] bool has_many_rows() const { return (hard_to_project || curved) && !is_small() && !warm; }
     /// An easy problem needs a few dozen first-order iterations in all.
     [[nodiscard]] bool is_dear() const { return step_cost() > 25; }
     [[nodiscard]] bool can_factor() const { return std::isfinite(step_cost()); }
@@ -49,7 +50,8 @@ inline constexpr std::array<RouteChoice, 10> routes{{
     // An easy problem may be solved in less time than one Newton step takes.
     {SolveRoute::first_order_trial, 1,
      [](const Structure& s) {
-         return (s.is_dear() || (s.fixed_size && s.differenced)) && !s.hard_to_project && s.can_factor();
+         return (s.is_dear() || (s.fixed_size && s.differenced) || (s.curved && !s.warm)) && !s.hard_to_project &&
+                s.can_factor();
      }},
     // Often a guess or two will do. With rows, that takes good multipliers to start from.
     {SolveRoute::active_set, 1,
@@ -63,7 +65,7 @@ inline constexpr std::array<RouteChoice, 10> routes{{
     {SolveRoute::interior_point, 1, [](const Structure& s) { return s.can_factor(); }},
     {SolveRoute::newton, 1, [](const Structure& s) { return (s.affine || s.has_many_rows()) && s.can_factor(); }},
     // What is left is most likely not monotone.
-    {SolveRoute::newton_after_lemke, 4, [](const Structure& s) { return s.is_small(); }},
+    {SolveRoute::newton_after_lemke, 4, [](const Structure& s) { return s.is_small() && !s.curved; }},
     {SolveRoute::newton_from_afar, 24, [](const Structure& s) { return s.is_small() || !s.is_dear(); }},
     {SolveRoute::matrix_free, 1, [](const Structure& /*s*/) { return true; }},
 }};

@@ -2,14 +2,18 @@
 
 #include <kyfan/newton/core.hpp>
 #include <kyfan/newton/sparse_differences.hpp>
+#include <kyfan/sets/conic_form.hpp>
 #include <kyfan/sets/given_rows.hpp>
 #include <kyfan/solve/jacobian.hpp>
 
 namespace kyfan::detail {
 
-/// A problem that the Newton core can take.
+/// A problem that the Newton core can take. Curved sets are tested by projection, and have a form only here.
 template <class Problem>
-concept HasStandardForm = Problem::is_explicit && (!Distributed<typename Problem::Space> || HasJacobian<Problem>);
+concept HasStandardForm =
+    (Problem::is_explicit && (!Distributed<typename Problem::Space> || HasJacobian<Problem>)) ||
+    (is_conic<typename Problem::Set> && !Problem::penalised && !Problem::Space::weighted &&
+     !Distributed<typename Problem::Space>);
 
 /// Joins a `Problem` to the Newton core: it owns the linear system that suits the Jacobian, and
 /// turns the core's iterates into points of C.
@@ -39,7 +43,7 @@ public:
     }
 
     SecondOrder(const Problem& problem, const Point& first)
-        : form_(problem.form()),
+        : form_(form_of(problem)),
           system_(make_system(problem)),
           point_(first),
           spare_(first),
@@ -49,7 +53,7 @@ public:
         if constexpr (std::same_as<System, DenseSystem<Work>>) {
             if (form_->variables() <= largest_preallocated) {
                 system_.own(form_->variables());
-                system_.reserve(*form_);
+                system_.reserve(with_cone_rows(*form_));
                 core_.reserve(*form_);
                 has_matrix_ = false;
                 if constexpr (differenced) {
@@ -119,7 +123,8 @@ public:
         return {multipliers_.data(), has_multipliers_ || Problem::has_general_rows ? form_->rows() : 0};
     }
 
-    [[nodiscard]] bool has_rows() const { return form_->rows() > 0; }
+    [[nodiscard]] bool has_rows() const { return !form_->is_box(); }
+    [[nodiscard]] bool has_cones() const { return !form_->cones().empty(); }
     [[nodiscard]] Index levels(const Problem& problem) const { return problem.total_dimension() + form_->rows(); }
     [[nodiscard]] bool is_promising() const { return is_new_ && core_.may_pass(); }
     [[nodiscard]] bool is_warm() const { return warm_; }
@@ -139,7 +144,8 @@ public:
             }
             return 0;  // the methods will find a point with a finite Jacobian
         }
-        return system_of(*this).factor_cost(*form_) +
+        auto& system = system_of(*this);
+        return (has_cones() ? system.factor_cost(with_cone_rows(*form_)) : system.factor_cost(*form_)) +
                (differenced && !is_sparse() ? static_cast<double>(form_->variables()) : 0);
     }
 
@@ -220,6 +226,14 @@ private:
             }
         }
         return static_cast<Base&>(self.system_);
+    }
+
+    static std::shared_ptr<const StandardForm<Work>> form_of(const Problem& problem) {
+        if constexpr (Problem::is_explicit) {
+            return problem.form();
+        } else {
+            return std::make_shared<const StandardForm<Work>>(conic_form<Work>(problem.set()));
+        }
     }
 
     static System make_system(const Problem& problem) {
