@@ -78,6 +78,14 @@ public:
         }
     }
 
+    void raise_to_resolution(Out<Work> sizes) override {
+        if constexpr (requires { problem_->function().least_sizes(point_->x()); }) {
+            sizes = sizes.cwiseMax(problem_->function().least_sizes(point_->x()).template cast<Work>());
+        } else {
+            Examined<Work>::raise_to_resolution(sizes);
+        }
+    }
+
     [[nodiscard]] Work sum_across(Work part) const override {
         problem_->space().add_across(std::span<Work>(&part, 1));
         return part;

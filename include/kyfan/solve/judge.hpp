@@ -93,6 +93,10 @@ public:
             return {false, static_cast<double>(residual),
                     problem.function().default_bound(point.x(), point.field())};
         }
+        if constexpr (requires { problem.function().backward_error(point.x(), point.field()); }) {
+            return {true, static_cast<double>(problem.function().backward_error(point.x(), point.field())),
+                    tolerance_};
+        }
         const Scalar fall = residual / measured_residual_;
         const auto predicted = static_cast<double>(reading_.outlook * fall);
         if (!thorough && predicted > tolerance_ && fall > (has_fallen() ? late_fall : early_fall)) {
@@ -168,8 +172,11 @@ public:
                 restore_multipliers(problem, point,
                                     has_multipliers_ ? multipliers_ : judged.tail(multipliers_.size()).eval(), out);
             } else {
+                // The step of the test suits the units, but its last projection may have been of a probe.
+                const auto step = static_cast<Scalar>(default_test_.judged().first_step());
+                examination_.residual.measure(problem, point.x(), step * point.field(), step);
                 examination_.residual.projector().multipliers(out);
-                out /= static_cast<Scalar>(default_test_.judged().first_step());
+                out /= step;
             }
         }
     }

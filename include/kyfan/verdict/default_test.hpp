@@ -74,7 +74,7 @@ private:
     static constexpr int most_rounds = 6;
 
     void load(Problem& problem);
-    void take_sizes(const Problem& problem, Scalar share_of_start);
+    void take_sizes(Problem& problem, Scalar share_of_start);
     Scalar value_for(Problem& problem, Scalar backward, const Circumstances& circumstances);
     bool hides_underflow(Problem& problem);
     Reading without_noise(Problem& problem, const Circumstances& circumstances, Reading reading);
@@ -141,18 +141,18 @@ void DefaultTest<Scalar>::load(Problem& problem) {
 }
 
 template <class Scalar>
-void DefaultTest<Scalar>::take_sizes(const Problem& problem, Scalar share_of_start) {
+void DefaultTest<Scalar>::take_sizes(Problem& problem, Scalar share_of_start) {
     const auto& facts = problem.facts;
-    // Differences are taken with a step that has 1 as its least unit, and cannot see below their noise in that.
-    Scalar least = facts.noise > facts.precision ? std::min(Scalar(1), facts.noise / facts.tolerance) : 0;
+    Scalar least = 0;
     if (share_of_start > 0) {
         const Scalar largest = problem.max_across(
             at_.z.head(start_.size()).cwiseAbs().cwiseMax(start_).template lpNorm<Eigen::Infinity>());
-        least = std::max(least, share_of_start * facts.precision * largest);
+        least = share_of_start * facts.precision * largest;
     }
     for (Index j = 0; j < peaks_.size(); ++j) {
         at_.sizes[j] = std::max({std::abs(at_.z[j]), least, std::min(Scalar(1), share_of_start) * start_[j]});
     }
+    problem.raise_to_resolution(at_.sizes);
 }
 
 /// The backward error, raised where the estimated error in x is the stricter of the two.

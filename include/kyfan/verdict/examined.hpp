@@ -46,6 +46,14 @@ public:
     /// The multipliers of the rows in that projection.
     virtual void row_multipliers(Out<Scalar> out) = 0;
 
+    /// Raises the sizes by which x is judged to what F can resolve. Differences are taken with a step that has 1 as
+    /// its least unit, and cannot see below their noise in that.
+    virtual void raise_to_resolution(Out<Scalar> sizes) {
+        if (facts.noise > facts.precision) {
+            sizes = sizes.cwiseMax(std::min(Scalar(1), facts.noise / facts.tolerance));
+        }
+    }
+
     /// Where x is divided among processes, these join their partial results.
     [[nodiscard]] virtual Scalar sum_across(Scalar part) const = 0;
     [[nodiscard]] virtual Scalar max_across(Scalar part) const = 0;
