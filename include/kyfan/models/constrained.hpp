@@ -1,0 +1,118 @@
+#pragma once
+
+#include <kyfan/models/constrained/constrained_solver.hpp>
+
+namespace kyfan {
+
+/// The points of C with g(x) ≤ 0, for a smooth convex g that returns a vector, or one number. `jacobian(x)` returns
+/// a dense or sparse matrix with a row for each entry of g; it may also be `AutoDiff{}`. With none, differences are
+/// taken, at 4n or more values of g each. g is called only within the bounds that C puts on single variables.
+template <FeasibleSet Set, bool HasJacobian = false>
+class Constrained {
+    using Scalar = typename detail::NaturalVector<Set>::Scalar;
+
+public:
+    using Vector = detail::VectorX<Scalar>;
+    static constexpr bool divisible = false;
+
+    template <std::invocable<const Vector&> Function, class Jacobian = detail::Nothing>
+        requires(HasJacobian != std::same_as<Jacobian, detail::Nothing>)
+    Constrained(Set C, Function g, Jacobian jacobian = {})
+        : set_(std::move(C)),
+          constraints_(std::make_shared<const detail::ConvexConstraints<Scalar>>(
+              detail::convex_constraints(std::move(g), std::move(jacobian), detail::Bounds<Scalar>(set_)))) {}
+
+    [[nodiscard]] Index dimension() const { return static_cast<Index>(set_.dimension()); }
+
+    template <class Target>
+    void tighten_bounds(detail::Out<Target> lower, detail::Out<Target> upper) const {
+        detail::tighten_bounds<Target>(set_, lower, upper);
+    }
+
+    template <class X, class Space>
+    [[nodiscard]] detail::ConstrainedProjector<Set, HasJacobian, typename X::Scalar, Space> projector(
+        const Space& space) const {
+        return {set_, constraints_, space};
+    }
+
+    [[nodiscard]] detail::ConstrainedSolver<Set, HasJacobian> solver() const { return {set_, constraints_}; }
+
+private:
+    Set set_;
+    std::shared_ptr<const detail::ConvexConstraints<Scalar>> constraints_;
+};
+
+template <class Set, class Function>
+Constrained(Set, Function) -> Constrained<Set, false>;
+template <class Set, class Function, class Jacobian>
+Constrained(Set, Function, Jacobian) -> Constrained<Set, true>;
+
+namespace detail {
+
+/// F and its Jacobian on vectors of any size, for an f that takes the type X.
+template <class Problem, class X, class F>
+Problem problem_of(const F& f, std::int64_t& evaluations) {
+    using Scalar = typename X::Scalar;
+    Problem problem{[&f, &evaluations](const VectorX<Scalar>& given) -> VectorX<Scalar> {
+        const X x = given;
+        X out = x;
+        ++evaluations;
+        evaluate_field(f, x, out);
+        return out;
+    }};
+    if constexpr (HasConstantJacobian<F> || requires(X x) { f.jacobian(x); }) {
+        problem.jacobian = [&f](const VectorX<Scalar>& x) {
+            const auto& matrix = jacobian_at(f, X(x));
+            require_square("the Jacobian", matrix, "the size of x", x.size());
+            return sparse_copy<Scalar>(matrix);
+        };
+    }
+    return problem;
+}
+
+/// Shows an observer the point without its multipliers.
+template <class Watch, class X, class Given>
+Watch without_multipliers(Given& observer, const X& x0, const std::int64_t& evaluations) {
+    return {[&observer, &evaluations, size = x0.size()](const Progress<VectorX<typename X::Scalar>>& all) {
+                const X x = all.x.head(size);
+                const X iterate = all.iterate.head(size);
+                return consult(observer, Progress<X>{all.iteration, x, iterate, all.residual, all.step, evaluations,
+                                                     all.projections, all.seconds, all.move, all.previous_norm,
+                                                     all.prediction});
+            },
+            reads_residual(observer)};
+}
+
+}  // namespace detail
+
+/// The plain solve finds x and the multipliers of g together, and projects nothing. The residual is that of their
+/// optimality conditions. `multipliers` are those of the rows if C is a `Polyhedron`, and then those of g.
+template <class F, class Set, bool HasJacobian, RealVector Start,
+          Observer<detail::PlainVector<Start>> Watch = detail::NoObserver>
+    requires(!detail::Penalised<F> && Bifunction<F, detail::PlainVector<Start>> &&
+             std::same_as<typename Start::Scalar, typename Constrained<Set, HasJacobian>::Vector::Scalar>)
+Result<detail::PlainVector<Start>> solve(const F& f, const Constrained<Set, HasJacobian>& C, const Start& x0,
+                                         const Automatic& /*method*/, const Options& options,
+                                         const EuclideanSpace& space, Watch&& observer = {}) {
+    using X = detail::PlainVector<Start>;
+    using Solver = decltype(C.solver());
+    const X start = detail::checked_start<X>("x0", f, C, space, x0);
+    const auto smooth = detail::smooth_part(f, C, space);
+    std::int64_t evaluations = 0;
+    Solver solver = C.solver();
+    const auto problem = detail::problem_of<typename Solver::Problem, X>(smooth, evaluations);
+    const auto watch = detail::without_multipliers<typename Solver::Watch>(observer, start, evaluations);
+    // With F = 0 every point of C is a solution, and the one nearest to the start is promised.
+    const bool projects = solver.is_zero(problem, start);
+    auto found = projects
+                     ? solver.solve(Solver::projection(start, X::Ones(start.size())), start, options, watch, false)
+                     : solver.solve(problem, start, options, watch, false);
+    if (projects) {
+        found.multipliers.setZero();
+    }
+    return {found.x,          found.residual, found.status,      found.message,
+            found.method,     found.test,     found.multipliers, found.average,
+            found.iterations, evaluations,    found.projections, found.certificate};
+}
+
+}  // namespace kyfan

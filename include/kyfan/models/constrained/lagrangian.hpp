@@ -1,0 +1,164 @@
+#pragma once
+
+#include <kyfan/bifunctions/variational.hpp>
+#include <kyfan/models/constrained/convex_constraints.hpp>
+#include <kyfan/newton/sparse_differences.hpp>
+#include <kyfan/verdict/examined.hpp>
+
+namespace kyfan::detail {
+
+/// A problem with the constraints g(x) ≤ 0, as one without them in x and their multipliers y ≥ 0:
+///
+///     (F(x) + ∇g(x)ᵀy, −g(x)).
+///
+/// It is monotone if F is and g is convex. It is a view, made for one solve.
+template <class Scalar>
+struct Lagrangian : FieldBifunction<Lagrangian<Scalar>, VectorX<Scalar>> {
+    using Vector = VectorX<Scalar>;
+
+    Lagrangian(Index size, std::function<Vector(const Vector&)> field, const ConvexConstraints<Scalar>& g)
+        : variables(size), own_field(std::move(field)), constraints(&g) {}
+
+    Index variables;
+    /// With none, F is 0 and each constraint gives way by its multiplier. The solution then breaks them least.
+    std::function<Vector(const Vector&)> own_field;
+    const ConvexConstraints<Scalar>* constraints;
+
+    void field(const Vector& z, Vector& out) const {
+        const Vector x = z.head(variables);
+        const Vector y = z.tail(z.size() - variables);
+        const Vector values = constraints->values(x);
+        require_size("Constrained: g(x)", values.size(), "its size at the start", y.size());
+        out.resize(z.size());
+        out << constraints->force(x, y), -values;
+        if (own_field) {
+            out.head(variables) += own_field(x);
+        } else {
+            out.tail(y.size()) += y;
+        }
+    }
+};
+
+/// The same where ∇g comes from differences, and so has noise.
+template <class Scalar>
+struct DifferencedLagrangian : Lagrangian<Scalar> {
+    using Vector = VectorX<Scalar>;
+
+    const Bounds<Scalar>* bounds;
+
+    template <class>
+    static Scalar gradient_noise() {
+        return std::pow(epsilon<Scalar>, Scalar(0.7));
+    }
+
+    /// Beside a bound g may have a pole, and the spacing of the differences is then a share of the room. So a
+    /// variable there is seen no better than the whole of yᵀg lets it be, in so far as g is what holds it.
+    [[nodiscard]] Vector least_sizes(const Vector& z) const {
+        const Vector x = z.head(this->variables);
+        const Vector force = this->constraints->force(x, z.tail(z.size() - x.size())).cwiseAbs();
+        const Vector forces = this->own_field ? Vector(force + this->own_field(x).cwiseAbs()) : force;
+        const Scalar share =
+            std::min(Scalar(1), gradient_noise<Scalar>() / static_cast<Scalar>(default_tolerance<Scalar>));
+        const Scalar terms = force.dot(x.cwiseAbs());
+        const Scalar size = x.template lpNorm<Eigen::Infinity>();
+        Vector sizes = Vector::Zero(z.size());
+        for (Index j = 0; j < x.size(); ++j) {
+            const Scalar least =
+                force[j] > 0 ? share * std::min(terms / forces[j], size) * force[j] / forces[j] : 0;
+            sizes[j] = std::min(x[j] - bounds->lower()[j], bounds->upper()[j] - x[j]) < least ? least : 0;
+        }
+        return sizes;
+    }
+};
+
+/// The Jacobian of a function of x by differences, sparse if that pays. It keeps the pattern that it has found.
+template <class Scalar>
+class Curvature final : Field<Scalar> {
+    using Vector = VectorX<Scalar>;
+
+public:
+    template <class Set>
+    explicit Curvature(const Set& set) : bounds_(static_cast<Index>(set.dimension())) {
+        bounds_.bound_by(set);
+    }
+
+    /// False if it is not finite, or is both large and dense.
+    bool fill(std::function<Vector(const Vector&)> function, const Vector& x, Eigen::SparseMatrix<Scalar>& matrix);
+
+private:
+    /// A variable near zero moves as if it had this share of the size of x, unless it is nearer to a bound, where
+    /// a pole may be.
+    static constexpr Scalar least_share = Scalar(1e-3);
+
+    bool evaluate(In<Scalar> x, Out<Scalar> out) override { return (out = function_(x)).allFinite(); }
+    bool linearise(In<Scalar> /*x*/, In<Scalar> /*value*/, In<Scalar> /*units*/) override { return false; }
+
+    StandardForm<Scalar> bounds_;
+    SparseDifferences<Scalar> sparse_;
+    std::function<Vector(const Vector&)> function_;
+};
+
+template <class Scalar>
+bool Curvature<Scalar>::fill(std::function<Vector(const Vector&)> function, const Vector& x,
+                             Eigen::SparseMatrix<Scalar>& matrix) {
+    function_ = std::move(function);
+    const Vector value = function_(x);
+    const Vector room = (x - bounds_.lower()).cwiseMin(bounds_.upper() - x);
+    const Vector units = x.cwiseAbs().cwiseMax(room.cwiseMin(least_share * x.template lpNorm<Eigen::Infinity>()));
+    if (x.size() > largest_preallocated) {
+        const bool is_filled = sparse_.fill(*this, bounds_, epsilon<Scalar>, x, value, units, matrix);
+        if (!sparse_.is_too_dense() || x.size() > DifferenceJacobian<Scalar>::largest) {
+            return is_filled;
+        }
+    }
+    MatrixX<Scalar> dense(x.size(), x.size());
+    if (!DifferenceJacobian<Scalar>().fill(*this, bounds_, epsilon<Scalar>, x, value, units, dense)) {
+        return false;
+    }
+    matrix = dense.sparseView();
+    return true;
+}
+
+/// A `Lagrangian` with a sparse Jacobian, for a g that has one. Only the curvature of g, and the Jacobian of F if
+/// that is not given, are taken by differences.
+template <class Scalar>
+struct LinearisedLagrangian : Lagrangian<Scalar> {
+    using Vector = VectorX<Scalar>;
+    using Matrix = Eigen::SparseMatrix<Scalar>;
+
+    std::function<Matrix(const Vector&)> own_jacobian;
+    Curvature<Scalar>* curvature;
+
+    [[nodiscard]] Matrix jacobian(const Vector& z) const {
+        const Index n = this->variables;
+        const Vector x = z.head(n);
+        const Vector y = z.tail(z.size() - n);
+        std::vector<Eigen::Triplet<Scalar>> entries;
+        const auto add = [&](Index i, Index j, Scalar value) {
+            entries.emplace_back(static_cast<int>(i), static_cast<int>(j), value);
+        };
+        const bool differences_field = this->own_field && !own_jacobian;
+        const auto differenced = [&](const Vector& at) -> Vector {
+            const Vector force = this->constraints->force(at, y);
+            return differences_field ? Vector(force + this->own_field(at)) : force;
+        };
+        if (Matrix rest; differences_field || !y.isZero(0)) {
+            curvature->fill(differenced, x, rest) ? for_each_entry(rest, add) : add(0, 0, infinity<Scalar>);
+        }
+        if (this->own_field && own_jacobian) {
+            for_each_entry(own_jacobian(x), add);
+        }
+        for_each_entry(this->constraints->jacobian(x), [&](Index i, Index j, Scalar value) {
+            add(j, n + i, value);
+            add(n + i, j, -value);
+        });
+        for (Index i = n; i < z.size() && !this->own_field; ++i) {
+            add(i, i, 1);
+        }
+        Matrix whole(z.size(), z.size());
+        whole.setFromTriplets(entries.begin(), entries.end());
+        return whole;
+    }
+};
+
+}  // namespace kyfan::detail
