@@ -106,6 +106,16 @@ TEST_CASE("nash: sets of different kinds under a curved shared constraint") {
     CHECK(refuses([&] { return game.feasible_set(); }, "linear"));
 }
 
+TEST_CASE("nash: a curved shared constraint that the players cannot meet") {
+    kyfan::NashGame game;
+    game.add_player(kyfan::Box(1, 1.0, 5.0), {.cost = squared_distance(0, vec(4))});
+    game.add_player(kyfan::Box(1, 1.0, 5.0), {.cost = squared_distance(1, vec(2))});
+    game.share_constraint([](const VectorXd& x) { return x.squaredNorm() - 1; });
+    const auto result = kyfan::solve(game);
+    CHECK(result.status == kyfan::Status::infeasible);
+    CHECK(result.certificate == vec(1));
+}
+
 TEST_CASE("nash: mixed strategies in a game that is not zero-sum") {
     // An inspection game, whose one equilibrium leaves each player indifferent.
     const MatrixXd first{{0, 2}, {3, 1}};

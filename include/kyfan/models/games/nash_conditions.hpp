@@ -1,18 +1,16 @@
 #pragma once
 
+#include <kyfan/models/constrained/priced_solve.hpp>
 #include <kyfan/models/games/game_data.hpp>
-#include <kyfan/solve/solve.hpp>
 
 namespace kyfan::detail {
 
-/// The variational equilibrium as one problem in the strategies and the prices y of the constraints c(x) ≤ 0:
-///
-///     F = (∇cost(x) + Σ y_k ∇c_k(x), −c(x)).
-///
-/// It is monotone if the game is. Where all sets are polyhedral, the plain solve gets them whole, rows and all. For
-/// a named method their rows join c, which leaves only bounds to project on.
+/// The variational equilibrium is the problem of the players' gradients under the shared constraints c(x) ≤ 0, and
+/// is solved as one on a `Constrained` set is, with the prices as multipliers. Where all sets are polyhedral, the
+/// plain solve gets them whole, rows and all. For a named method their rows join c, which leaves only bounds to
+/// project on.
 template <class Scalar>
-class NashConditions : public FieldBifunction<NashConditions<Scalar>, VectorX<Scalar>> {
+class NashConditions {
 public:
     using Vector = VectorX<Scalar>;
 
@@ -38,25 +36,6 @@ public:
         units_.setOnes(std::ssize(limits_) + std::ssize(game.curved));
     }
 
-    void field(const Vector& z, Vector& out) const {
-        const Vector x = z.head(game_->dimension());
-        const Vector prices = all_prices(z);
-        const Vector levels = rows_ * x;
-        out.resize(z.size());
-        auto slopes = out.head(x.size());
-        auto slack = out.tail(units_.size());
-        slopes = gradients(x) + rows_.transpose() * prices.head(levels.size());
-        Index k = 0;
-        for (const Limit& limit : limits_) {
-            slack[k++] = limit.sign * (limit.bound - levels[limit.row]);
-        }
-        for (Index row = levels.size(); const auto& constraint : game_->curved) {
-            slopes += prices[row++] * constraint.gradient(x, 0, bounds_.lower(), bounds_.upper());
-            slack[k++] = -constraint.value(x);
-        }
-        slack.array() *= units_.array();
-    }
-
     /// Solves from x0. `x` is then the strategies, and `multipliers` the prices of the shared constraints.
     /// On polyhedral sets no strategy goes farther from x0 than `reach`.
     template <class Algorithm, class Watch>
@@ -78,11 +57,13 @@ public:
                 break;
             }
         }
-        const Vector prices = all_prices(z);
         result.iterations = iterations;
         result.x = z.head(x0.size());
-        result.multipliers.resize(game_->linear.rows() + std::ssize(game_->curved));
-        result.multipliers << prices.head(game_->linear.rows()), prices.tail(std::ssize(game_->curved));
+        if (result.certificate.size() > 0) {
+            result.certificate = shared_part(all_prices(result.certificate));
+            result.certificate /= std::max(result.certificate.template lpNorm<Eigen::Infinity>(), tiniest<Scalar>);
+        }
+        result.multipliers = shared_part(all_prices(z));
         return result;
     }
 
@@ -103,7 +84,32 @@ private:
         return all;
     }
 
-    /// One for each row, then one for each curved constraint.
+    /// The limits and then the curved constraints, each in its unit.
+    [[nodiscard]] ConvexConstraints<Scalar> constraints() const {
+        const auto values = [this](const Vector& x) -> Vector {
+            const Vector levels = rows_ * x;
+            Vector all(units_.size());
+            Index k = 0;
+            for (const Limit& limit : limits_) {
+                all[k++] = limit.sign * (levels[limit.row] - limit.bound);
+            }
+            for (const auto& constraint : game_->curved) {
+                all[k++] = constraint.value(x);
+            }
+            return all.cwiseProduct(units_);
+        };
+        const auto force = [this](const Vector& x, const Vector& y) {
+            const Vector prices = all_prices(y);
+            Vector sum = rows_.transpose() * prices.head(rows_.rows());
+            for (Index row = rows_.rows(); const auto& constraint : game_->curved) {
+                sum += prices[row++] * constraint.gradient(x, 0, bounds_.lower(), bounds_.upper());
+            }
+            return sum;
+        };
+        return {values, force};
+    }
+
+    /// One for each row, then one for each curved constraint. z ends with the multipliers.
     [[nodiscard]] Vector all_prices(const Vector& z) const {
         const Vector y = z.tail(units_.size()).cwiseProduct(units_);
         Vector prices = Vector::Zero(rows_.rows() + std::ssize(game_->curved));
@@ -112,6 +118,13 @@ private:
         }
         prices.tail(std::ssize(game_->curved)) = y.tail(std::ssize(game_->curved));
         return prices;
+    }
+
+    /// Those prices without the ones of the players' own rows.
+    [[nodiscard]] Vector shared_part(const Vector& prices) const {
+        const Index curved = std::ssize(game_->curved);
+        return (Vector(game_->linear.rows() + curved) << prices.head(game_->linear.rows()), prices.tail(curved))
+            .finished();
     }
 
     /// Makes each constraint as steep as the gradients are at z, and rewrites z. Says whether a unit changed much.
@@ -148,6 +161,13 @@ private:
     template <class Algorithm, class Watch>
     Result<Vector> solve_on_sets(const Vector& z, const Algorithm& method, const Options& options, Watch& observer,
                                  const Vector& centre, Scalar reach) const {
+        const ConvexConstraints<Scalar> shared = constraints();
+        const Lagrangian<Scalar> conditions(
+            centre.size(), [this](const Vector& x) { return gradients(x); }, shared);
+        const auto solve_on = [&](const auto& set) {
+            const auto see = [&](const Progress<Vector>& progress) { return consult(observer, progress); };
+            return PricedSolve(conditions, set).run(z, method, options, {see, reads_residual(observer)});
+        };
         Vector lower = Vector::Zero(z.size());
         Vector upper = Vector::Constant(z.size(), infinity<Scalar>);
         for (Index k = centre.size(); const Limit& limit : limits_) {
@@ -160,13 +180,12 @@ private:
                 (centre.array() + reach).max(bounds_.lower().array()).min(bounds_.upper().array());
             if constexpr (std::same_as<Algorithm, Automatic>) {
                 if (const StandardForm<Scalar> rows = game_->own_rows(); rows.rows() > 0) {
-                    return solve(*this, polyhedron_of<Scalar>(rows, lower, upper), z, method, options, observer);
+                    return solve_on(polyhedron_of<Scalar>(rows, lower, upper));
                 }
             }
-            return solve(*this, Box(lower, upper), z, method, options, observer);
+            return solve_on(Box(lower, upper));
         }
-        const Product sets(game_->own_sets(), Box(lower.tail(units_.size()), upper.tail(units_.size())));
-        return solve(*this, sets, z, method, options, observer);
+        return solve_on(Product(game_->own_sets(), Box(lower.tail(units_.size()), upper.tail(units_.size()))));
     }
 
     const GameData<Scalar>* game_;
