@@ -31,6 +31,8 @@
 #include <kyfan/methods/projected_gradient.hpp>
 #include <kyfan/methods/proximal_point.hpp>
 #include <kyfan/methods/restarted.hpp>
+#include <kyfan/models/constrained.hpp>
+#include <kyfan/models/contact.hpp>
 #include <kyfan/models/cournot.hpp>
 #include <kyfan/models/matrix_game.hpp>
 #include <kyfan/models/model.hpp>
