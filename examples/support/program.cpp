@@ -11,6 +11,10 @@ void Program::argument(const std::string& name, std::string& value, const std::s
     app_->add_option(name, value, help)->required();
 }
 
+void Program::arguments(const std::string& name, std::vector<std::string>& values, const std::string& help) {
+    app_->add_option(name, values, help);
+}
+
 void Program::option(const std::string& name, std::string& value, const std::string& help) {
     app_->add_option(name, value, help)->capture_default_str();
 }

@@ -25,6 +25,8 @@ public:
 
     // Each variable keeps its value unless the command line gives another.
     void argument(const std::string& name, std::string& value, const std::string& help);
+    /// Any number of them, or none.
+    void arguments(const std::string& name, std::vector<std::string>& values, const std::string& help);
     void option(const std::string& name, std::string& value, const std::string& help);
     void option(const std::string& name, std::optional<double>& value, const std::string& help);
     void option(const std::string& name, int& value, int least, int most, const std::string& help);

@@ -55,6 +55,30 @@ kyfan_test_example("traffic with factors" 0 "total cost: (130|130.000000|129.999
 kyfan_test_example("traffic with its files swapped" 2 "town_trips.tntp:3: .*network file" traffic town_trips.tntp town_net.tntp)
 kyfan_test_example("traffic with a negative gap" 2 "--gap: the value is -1" traffic town_net.tntp town_trips.tntp --gap -1)
 
+# A block of mass 2 that would have the velocity (−1, 3, 4) slides, with r = 2·(1, −0.5·3/5, −0.5·4/5).
+set(slides "status: converged.*0 open, 0 sticking, 1 sliding.\nr: 2 -0.6 -0.8\nu: 0 2.7 3.6\n")
+kyfan_test_example("contact" 0 "${slides}" contact block.W.mtx block.q.mtx block.mu.mtx --out ${out}/reactions.mtx)
+kyfan_test_example("contact from the last reactions" 0 "iterations: 0 " contact block.W.mtx block.q.mtx block.mu.mtx
+  --start ${out}/reactions.mtx)
+set_tests_properties("example: contact" PROPERTIES FIXTURES_SETUP reactions)
+set_tests_properties("example: contact from the last reactions" PROPERTIES FIXTURES_REQUIRED reactions)
+kyfan_test_example("contact in a pile" 0 "status: converged.*of 234 spheres.* together 234\n" contact --picture ${out}/contact.png)
+kyfan_test_example("contact with sizes that disagree" 2 "q has size 3 and mu has size 2" contact block.W.mtx block.q.mtx q.mtx)
+kyfan_test_example("contact with one file of three" 2 "block.W.mtx: .*three files" contact block.W.mtx)
+if(TARGET kyfan_fclib)
+  add_executable(write_fclib write_fclib.cpp)
+  target_link_libraries(write_fclib PRIVATE kyfan::kyfan kyfan_flags kyfan_fclib)
+  add_test(NAME "example: FCLIB files are written" COMMAND write_fclib ${out})
+  set_tests_properties("example: FCLIB files are written" PROPERTIES FIXTURES_SETUP fclib)
+  foreach(kind local global swapped)
+    kyfan_test_example("contact from the ${kind} FCLIB file" 0 "${slides}" contact ${out}/${kind}.hdf5)
+  endforeach()
+  kyfan_test_example("contact from the damaged FCLIB file" 2 "damaged.hdf5: H has an entry outside" contact ${out}/damaged.hdf5)
+  foreach(kind local global swapped damaged)
+    set_tests_properties("example: contact from the ${kind} FCLIB file" PROPERTIES FIXTURES_REQUIRED fclib)
+  endforeach()
+endif()
+
 kyfan_test_example("Braess's paradox" 0 "without.* costs 83\n.*with .* costs 92\n.*status: converged" braess)
 # 96 − 0.5·120 = 36 at the town, which is 16 + 30·2/3 and 26 + 30/3.
 kyfan_test_example("electricity" 0 "60 MW at 16\n.*60 MW at 26\n.*120 MW at 36\n.*its price is 30\n" electricity)
