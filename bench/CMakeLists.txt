@@ -17,6 +17,7 @@ kyfan_add_benchmark(traffic)
 # Each peer takes part if it is found.
 kyfan_add_benchmark(games)
 kyfan_add_benchmark(peers peers/petsc.cpp peers/siconos.cpp)
+kyfan_add_benchmark(contact peers/siconos_contact.cpp)
 kyfan_add_benchmark(factorisations)
 kyfan_add_benchmark(programs)
 target_compile_definitions(bench_programs PRIVATE
@@ -34,6 +35,7 @@ endfunction()
 
 list(APPEND CMAKE_PREFIX_PATH ${PROJECT_SOURCE_DIR}/build/peers)
 kyfan_use_peer(peers SICONOS lcp_cst.h siconos_numerics siconos/numerics)
+kyfan_use_peer(contact SICONOS lcp_cst.h siconos_numerics siconos/numerics)
 kyfan_use_peer(games HIGHS interfaces/highs_c_api.h highs highs)
 kyfan_use_peer(factorisations CHOLMOD cholmod.h cholmod suitesparse)
 kyfan_use_peer(factorisations UMFPACK umfpack.h umfpack suitesparse)
