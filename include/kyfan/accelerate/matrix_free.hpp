@@ -32,6 +32,10 @@ public:
     [[nodiscard]] double step_size() const { return guard_.step(); }
     /// The least length of a forward step so far, for each unit of step size.
     [[nodiscard]] Scalar least_merit() const { return plan_.least_merit; }
+    /// The iterations before Newton–Krylov first takes part; 0 if it never will.
+    [[nodiscard]] double wait_for_krylov() const {
+        return std::isfinite(krylov_cost_) ? krylov_delay * krylov_cost_ : 0;
+    }
     /// What produced the present point.
     [[nodiscard]] std::string_view name() const { return plan_.name; }
 

@@ -114,6 +114,7 @@ public:
     }
 
 private:
+    static constexpr bool is_differenced = !HasJacobian<Problem> && !HasSparsity<typename Problem::Function>;
     /// Mixing needs a few iterations to gather its history.
     static constexpr double shortest_trial = 8;
 
@@ -125,7 +126,7 @@ private:
         const auto cost = [this, &problem] {
             return *(step_cost_ = step_cost_ ? *step_cost_ : second_order_->step_cost(problem));
         };
-        itinerary_.advance({SecondOrder<Problem>::affine, !HasJacobian<Problem>, second_order_->has_rows(),
+        itinerary_.advance({SecondOrder<Problem>::affine, is_differenced, second_order_->has_rows(),
                             is_made_with<typename Problem::Set, IsPolyhedron>, second_order_->has_cones(),
                             second_order_->is_warm(), Problem::Vector::SizeAtCompileTime != Eigen::Dynamic,
                             Distributed<typename Problem::Space>, second_order_->levels(problem), cost});
@@ -163,11 +164,13 @@ private:
     }
 
     /// The trial goes on while it gains a digit in the time of a Newton step. Only its records are tested, so that
-    /// if it runs away, it does not end the solve.
+    /// if it runs away, it does not end the solve. On cones the core takes a dozen Jacobians or more, so where
+    /// those are differences, Newton–Krylov has its turn first.
     bool step_on_trial(Problem& problem) {
+        const bool uses_krylov = is_differenced && second_order_->has_cones();
         const double before = first_order_->least_merit();
         try {
-            first_order_->step(problem, false);
+            first_order_->step(problem, uses_krylov);
         } catch (const Breakdown&) {
             is_first_order_ = point_is_new_ = false;
             return false;
@@ -179,7 +182,8 @@ private:
             trial_merit_ = merit;
             trial_steps_ = 0;
         }
-        if (static_cast<double>(++trial_steps_) < std::max(shortest_trial, step_cost_.value_or(0))) {
+        const double wait = uses_krylov ? first_order_->wait_for_krylov() : 0;
+        if (static_cast<double>(++trial_steps_) < wait + std::max(shortest_trial, step_cost_.value_or(0))) {
             return true;
         }
         second_order_->offer(problem, point());

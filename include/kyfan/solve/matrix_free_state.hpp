@@ -49,6 +49,7 @@ public:
     [[nodiscard]] bool point_is_new() const { return true; }
     [[nodiscard]] double step_size() const { return steps_.step_size(); }
     [[nodiscard]] std::string_view name() const { return steps_.name(); }
+    [[nodiscard]] double wait_for_krylov() const { return steps_.wait_for_krylov(); }
     [[nodiscard]] double least_merit() const { return static_cast<double>(steps_.least_merit()); }
 
 private:
