@@ -12,6 +12,7 @@ kyfan_add_benchmark(methods)
 kyfan_add_benchmark(models)
 kyfan_add_benchmark(scaling)
 kyfan_add_benchmark(growth)
+kyfan_add_benchmark(jacobians)
 kyfan_add_benchmark(traffic)
 
 # Each peer takes part if it is found.

@@ -3,10 +3,27 @@
 #include <kyfan/core/callable.hpp>
 #include <kyfan/core/concepts.hpp>
 #include <kyfan/linalg/autodiff.hpp>
+#include <kyfan/linalg/held_matrix.hpp>
+#include <kyfan/linalg/tape.hpp>
 #include <memory>
 #include <utility>
 
 namespace kyfan {
+
+/// Given in place of a Jacobian, asks for differences on a pattern: that of the stored entries of a sparse matrix,
+/// or of the nonzero ones of a dense matrix. Columns that share no row are moved together.
+class Sparsity {
+public:
+    template <class Matrix>
+        requires requires(const Matrix& S) { S.template cast<double>(); }
+    explicit Sparsity(const Matrix& S) : pattern_(detail::sparse_copy<double>(S)) {}
+
+    [[nodiscard]] const Eigen::SparseMatrix<double>& pattern() const { return pattern_; }
+
+private:
+    Eigen::SparseMatrix<double> pattern_;
+};
+
 namespace detail {
 
 /// The rest of a variational inequality, for a class that has `field(x, out)`.
@@ -53,16 +70,29 @@ public:
         MatrixX<typename X::Scalar> matrix(x.size(), x.size());
         DualVector<X> value = x.template cast<typename DualVector<X>::Scalar>();
         for_each_seeding(x, [&](const DualVector<X>& seeded, Index first, Index count) {
-            if constexpr (std::invocable<Field&, const DualVector<X>&, DualVector<X>&>) {
-                (*field_)(seeded, value);
-            } else {
-                value = (*field_)(seeded);
-            }
+            call(seeded, value);
             for (Index i = 0; i < x.size(); ++i) {
                 std::copy_n(value[i].tangents.data(), count, matrix.row(i).begin() + first);
             }
         });
         return matrix;
+    }
+
+    /// See `Tape::record`.
+    template <class Scalar>
+        requires std::same_as<Jacobian, AutoDiff>
+    bool record(const VectorX<Scalar>& x, Tape<Scalar>& tape) const {
+        return tape.record(x, [this](const auto& numbers, auto& out) {
+            out.setZero(numbers.size());
+            this->call(numbers, out);
+        });
+    }
+
+    [[nodiscard]] const Eigen::SparseMatrix<double>& pattern(Index size) const
+        requires std::same_as<Jacobian, Sparsity>
+    {
+        require_square("Sparsity: S", jacobian_->pattern(), "the size of x", size);
+        return jacobian_->pattern();
     }
 
     template <RealVector X>
@@ -79,6 +109,16 @@ public:
     }
 
 private:
+    template <class Numbers>
+    void call(const Numbers& x, Numbers& out) const {
+        if constexpr (std::invocable<Field&, const Numbers&, Numbers&>) {
+            (*field_)(x, out);
+        } else {
+            out = (*field_)(x);
+        }
+        require_size("variational: F(x)", out.size(), "the size of x", x.size());
+    }
+
     // Shared, so that a callable which holds a matrix is not copied again, and may be mutable or move-only.
     std::shared_ptr<Field> field_;
     std::shared_ptr<Jacobian> jacobian_;
@@ -88,7 +128,7 @@ private:
 
 /// The variational inequality of F: f(x,y) = ⟨F(x), y − x⟩. `F(x)` returns a vector, or `F(x, out)` fills
 /// one. A returned Eigen expression may refer to x and to captures; one over locals needs `.eval()`.
-/// `jacobian(x)` returns a dense or sparse matrix; it may also be `AutoDiff{}`.
+/// `jacobian(x)` returns a dense or sparse matrix; it may also be `AutoDiff{}` or a `Sparsity`.
 template <class Field, class Jacobian = detail::Nothing>
 detail::Variational<Field, Jacobian> variational(Field F, Jacobian jacobian = {}) {
     return {std::move(F), std::move(jacobian)};

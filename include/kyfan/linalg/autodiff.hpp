@@ -20,7 +20,7 @@ using DualVector = Eigen::Matrix<Dual<typename Vector::Scalar>, Vector::RowsAtCo
 /// have had their turn.
 template <class Vector, class Visit>
 void for_each_seeding(const Vector& x, Visit&& visit) {
-    constexpr Index width = Dual<typename Vector::Scalar>::width;
+    constexpr Index width = FewTangents<typename Vector::Scalar>::SizeAtCompileTime;
     DualVector<Vector> dual = x.template cast<typename DualVector<Vector>::Scalar>();
     for (Index first = 0; first < x.size(); first += width) {
         const Index count = std::min<Index>(width, x.size() - first);

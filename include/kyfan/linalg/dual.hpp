@@ -7,24 +7,38 @@
 
 namespace kyfan::detail {
 
-/// A number with its derivatives in a few variables. Eigen's AutoDiffScalar returns expressions over its operands,
-/// so that a lambda as plain as `return x.sum() - y.sum();` reads freed memory. This one returns values.
+/// The derivatives of a number in a few variables.
 template <class Scalar>
-struct Dual {
-    static constexpr int width = 8;
-    using Tangents = Eigen::Array<Scalar, width, 1, Eigen::DontAlign>;
+using FewTangents = Eigen::Array<Scalar, 8, 1, Eigen::DontAlign>;
 
+/// The chain rule. A variable that is not seeded stays so at an infinite slope.
+template <class Scalar>
+FewTangents<Scalar> chained(const FewTangents<Scalar>& tangents, Scalar slope) {
+    return (tangents == 0).select(tangents, slope * tangents);
+}
+
+/// A number with its derivatives, which are those or a link into a `Tape`. Eigen's AutoDiffScalar returns
+/// expressions over its operands, so that a lambda as plain as `return x.sum() - y.sum();` reads freed memory. This
+/// one returns values.
+template <class Scalar, class Tangents = FewTangents<Scalar>>
+struct Dual {
     Scalar value = 0;
-    Tangents tangents = Tangents::Zero();
+    Tangents tangents = none();
+
+    static Tangents none() {
+        if constexpr (std::same_as<Tangents, FewTangents<Scalar>>) {
+            return Tangents::Zero();
+        } else {
+            return {};
+        }
+    }
 
     Dual() = default;
     Dual(Scalar constant) : value(constant) {}  // NOLINT(google-explicit-constructor): constants mix freely
     Dual(Scalar number, const Tangents& slopes) : value(number), tangents(slopes) {}
 
-    /// g(this), given the value and the slope of g. A variable that is not seeded stays so at an infinite slope.
-    [[nodiscard]] Dual through(Scalar image, Scalar slope) const {
-        return {image, (tangents == 0).select(tangents, slope * tangents)};
-    }
+    /// g(this), given the value and the slope of g.
+    [[nodiscard]] Dual through(Scalar image, Scalar slope) const { return {image, chained(tangents, slope)}; }
 
     friend Dual operator+(const Dual& a) { return a; }
     friend Dual operator-(const Dual& a) { return {-a.value, -a.tangents}; }
@@ -79,23 +93,23 @@ struct Dual {
 
 namespace Eigen {
 
-template <class Scalar>
-struct NumTraits<kyfan::detail::Dual<Scalar>> : NumTraits<Scalar> {
-    using Real = kyfan::detail::Dual<Scalar>;
+template <class Scalar, class Tangents>
+struct NumTraits<kyfan::detail::Dual<Scalar, Tangents>> : NumTraits<Scalar> {
+    using Real = kyfan::detail::Dual<Scalar, Tangents>;
     using NonInteger = Real;
     using Nested = Real;
     using Literal = Scalar;
     enum { RequireInitialization = 1, ReadCost = 9, AddCost = 9, MulCost = 25 };
 };
 
-template <class Scalar, class Operation>
-struct ScalarBinaryOpTraits<kyfan::detail::Dual<Scalar>, Scalar, Operation> {
-    using ReturnType = kyfan::detail::Dual<Scalar>;
+template <class Scalar, class Tangents, class Operation>
+struct ScalarBinaryOpTraits<kyfan::detail::Dual<Scalar, Tangents>, Scalar, Operation> {
+    using ReturnType = kyfan::detail::Dual<Scalar, Tangents>;
 };
 
-template <class Scalar, class Operation>
-struct ScalarBinaryOpTraits<Scalar, kyfan::detail::Dual<Scalar>, Operation> {
-    using ReturnType = kyfan::detail::Dual<Scalar>;
+template <class Scalar, class Tangents, class Operation>
+struct ScalarBinaryOpTraits<Scalar, kyfan::detail::Dual<Scalar, Tangents>, Operation> {
+    using ReturnType = kyfan::detail::Dual<Scalar, Tangents>;
 };
 
 }  // namespace Eigen

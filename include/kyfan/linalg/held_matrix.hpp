@@ -100,6 +100,15 @@ auto hold(Argument&& matrix) {
 template <class Argument>
 using HeldType = std::remove_const_t<typename decltype(hold(std::declval<Argument>()))::element_type>;
 
+template <class Scalar, class Matrix>
+Eigen::SparseMatrix<Scalar> sparse_copy(const Matrix& matrix) {
+    if constexpr (Sparse<Matrix>) {
+        return matrix.template cast<Scalar>();
+    } else {
+        return matrix.matrix().template cast<Scalar>().sparseView();
+    }
+}
+
 /// Calls `visit(row, column, value)` for each stored entry, in storage order.
 template <class Matrix, class Visit>
 void for_each_entry(const Matrix& matrix, Visit&& visit) {

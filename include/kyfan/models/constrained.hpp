@@ -35,7 +35,8 @@ public:
         return {set_, constraints_, space};
     }
 
-    [[nodiscard]] detail::ConstrainedSolver<Set, HasJacobian> solver() const { return {set_, constraints_}; }
+    [[nodiscard]] const Set& unconstrained() const { return set_; }
+    [[nodiscard]] const auto& constraints() const { return constraints_; }
 
 private:
     Set set_;
@@ -60,12 +61,8 @@ Problem problem_of(const F& f, std::int64_t& evaluations) {
         evaluate_field(f, x, out);
         return out;
     }};
-    if constexpr (HasConstantJacobian<F> || requires(X x) { f.jacobian(x); }) {
-        problem.jacobian = [&f](const VectorX<Scalar>& x) {
-            const auto& matrix = jacobian_at(f, X(x));
-            require_square("the Jacobian", matrix, "the size of x", x.size());
-            return sparse_copy<Scalar>(matrix);
-        };
+    if constexpr (GivesJacobian<F, X>) {
+        problem.jacobian = [&f](const VectorX<Scalar>& x) { return sparse_jacobian_at(f, X(x)); };
     }
     return problem;
 }
@@ -95,11 +92,11 @@ Result<detail::PlainVector<Start>> solve(const F& f, const Constrained<Set, HasJ
                                          const Automatic& /*method*/, const Options& options,
                                          const EuclideanSpace& space, Watch&& observer = {}) {
     using X = detail::PlainVector<Start>;
-    using Solver = decltype(C.solver());
+    using Solver = detail::ConstrainedSolver<Set, HasJacobian>;
     const X start = detail::checked_start<X>("x0", f, C, space, x0);
     const auto smooth = detail::smooth_part(f, C, space);
     std::int64_t evaluations = 0;
-    Solver solver = C.solver();
+    Solver solver(C.unconstrained(), C.constraints());
     const auto problem = detail::problem_of<typename Solver::Problem, X>(smooth, evaluations);
     const auto watch = detail::without_multipliers<typename Solver::Watch>(observer, start, evaluations);
     // With F = 0 every point of C is a solution, and the one nearest to the start is promised.

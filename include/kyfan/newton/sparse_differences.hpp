@@ -7,7 +7,7 @@
 namespace kyfan::detail {
 
 /// The sparse Jacobian of F by forward differences within the bounds, at one evaluation for each colour. It finds
-/// the pattern itself, and widens it when a branch of F has changed it.
+/// the pattern itself, and widens it when a branch of F has changed it, unless it is given one.
 template <class Scalar>
 class SparseDifferences {
     using Vector = VectorX<Scalar>;
@@ -17,6 +17,12 @@ public:
     /// The arguments are those of `DifferenceJacobian::fill`. It also fails if the Jacobian is too dense to pay.
     bool fill(Field<Scalar>& field, const StandardForm<Scalar>& form, Scalar precision, In<Scalar> x,
               In<Scalar> value, In<Scalar> units, Matrix& matrix);
+
+    void use_pattern(const Matrix& pattern) {
+        pattern_ = pattern;
+        groups_ = colour_columns(pattern_);
+        is_given_ = true;
+    }
 
     [[nodiscard]] bool is_too_dense() const { return is_too_dense_; }
     [[nodiscard]] Index colours() const { return std::ssize(groups_); }
@@ -52,6 +58,7 @@ private:
     std::vector<std::vector<int>> groups_;
     Vector lengths_, moved_, probe_, value_;
     bool is_too_dense_ = false;
+    bool is_given_ = false;
 };
 
 template <class Scalar>
@@ -70,7 +77,7 @@ bool SparseDifferences<Scalar>::fill(Field<Scalar>& field, const StandardForm<Sc
     if (is_too_dense_ || (!groups_.empty() && !differences())) {
         return false;
     }
-    return (!groups_.empty() && predicts(field, x, value, precision, matrix)) ||
+    return is_given_ || (!groups_.empty() && predicts(field, x, value, precision, matrix)) ||
            (find_pattern(field, form, x) && differences());
 }
 

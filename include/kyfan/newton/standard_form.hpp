@@ -234,10 +234,17 @@ private:
 template <class Set>
 concept Polyhedral = requires(const Set& set, StandardForm<double>& form) { set.add_rows_to(form, Index{}); };
 
-template <class Scalar, Polyhedral Set>
-StandardForm<Scalar> standard_form(const Set& set) {
+/// The bounds that any set puts on single variables.
+template <class Scalar, class Set>
+StandardForm<Scalar> bounds_form(const Set& set) {
     StandardForm<Scalar> form(static_cast<Index>(set.dimension()));
     form.bound_by(set);
+    return form;
+}
+
+template <class Scalar, Polyhedral Set>
+StandardForm<Scalar> standard_form(const Set& set) {
+    StandardForm<Scalar> form = bounds_form<Scalar>(set);
     set.add_rows_to(form, 0);
     return form;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kyfan/linalg/tape.hpp>
 #include <kyfan/newton/dense_system.hpp>
 #include <kyfan/newton/difference_jacobian.hpp>
 #include <kyfan/newton/sparse_system.hpp>
@@ -8,11 +9,22 @@
 
 namespace kyfan::detail {
 
+template <class F, class Vector>
+concept GivesJacobian = HasConstantJacobian<F> || requires(const F& f, const Vector& x) { f.jacobian(x); };
+
+/// One by `AutoDiff`, on vectors that may be large.
+template <class F, class Vector>
+concept Recordable =
+    Vector::SizeAtCompileTime == Eigen::Dynamic &&
+    requires(const F& f, const Vector& x, Tape<typename Vector::Scalar> tape) { f.record(x, tape); };
+
+template <class F>
+concept HasSparsity = requires(const F& f) { f.pattern(Index{}); };
+
 /// On several processes, a matrix is of use only if it spans them.
 template <class Problem>
 concept HasJacobian = Distributed<typename Problem::Function> == Distributed<typename Problem::Space> &&
-                      (HasConstantJacobian<typename Problem::Function> ||
-                       requires(const Problem& problem) { problem.function().jacobian(problem.zero()); });
+                      GivesJacobian<typename Problem::Function, typename Problem::Vector>;
 
 /// The matrix that F gives at x. For an affine F it may be a reference.
 template <class F, class Vector>
@@ -29,6 +41,18 @@ decltype(auto) jacobian_at(const F& f, const Vector& x) {
     } else {
         return MatrixX<typename Vector::Scalar>();  // differences will fill one of this type
     }
+}
+
+template <class F, class Vector>
+Eigen::SparseMatrix<typename Vector::Scalar> sparse_jacobian_at(const F& f, const Vector& x) {
+    if constexpr (Recordable<F, Vector>) {
+        if (Tape<typename Vector::Scalar> tape; f.record(x, tape)) {
+            return tape.jacobian();
+        }
+    }
+    const auto& matrix = jacobian_at(f, x);
+    require_square("the Jacobian", matrix, "the size of x", x.size());
+    return sparse_copy<typename Vector::Scalar>(matrix);
 }
 
 template <class Matrix, class Scalar>

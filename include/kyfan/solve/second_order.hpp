@@ -27,12 +27,15 @@ class SecondOrder {
                                                             std::declval<const typename Problem::Vector&>()))>;
     static constexpr bool differenced = !HasJacobian<Problem>;
     using System = typename SystemFor<Matrix, Work>::Type;
+    static constexpr bool recorded = !differenced && Recordable<Function, typename Problem::Vector>;
     /// Sparse rows suggest a sparse F, and make the first-order steps dear.
-    static constexpr bool may_be_sparse = differenced && is_made_with<typename Problem::Set, IsSparsePolyhedron>;
+    static constexpr bool may_be_sparse = recorded || HasSparsity<Function> ||
+                                          (differenced && is_made_with<typename Problem::Set, IsSparsePolyhedron>);
 
+    /// For an F that gives no sparse matrix itself.
     struct SparsePart {
         SparseSystem<Work> system;
-        SparseDifferences<Work> differences;
+        std::conditional_t<recorded, Tape<Scalar>, SparseDifferences<Work>> source;
     };
 
 public:
@@ -47,7 +50,20 @@ public:
           system_(make_system(problem)),
           point_(first),
           spare_(first),
-          multipliers_(form_->rows()) {}
+          multipliers_(form_->rows()) {
+        // Up to this size, a dense matrix costs less than finding a pattern.
+        is_sparse_ = may_be_sparse && form_->variables() > largest_preallocated;
+        if constexpr (HasSparsity<Function>) {
+            sparse_.source.use_pattern(problem.function().pattern(form_->variables()).template cast<Work>());
+            is_sparse_ = true;
+        } else if constexpr (recorded) {
+            is_sparse_ =
+                is_sparse_ && problem.function().record(first.x(), sparse_.source) && sparse_.source.is_sparse();
+            if (!is_sparse_) {
+                sparse_.source = {};
+            }
+        }
+    }
 
     void reserve() {
         if constexpr (std::same_as<System, DenseSystem<Work>>) {
@@ -135,10 +151,10 @@ public:
     double step_cost(Problem& problem) {
         View view(*this, problem);
         const auto& start = core_.start();
-        if ((std::same_as<System, SparseSystem<Work>> || is_sparse()) &&
+        if ((std::same_as<System, SparseSystem<Work>> || is_sparse_) &&
             !view.linearise(start.z.head(form_->variables()), start.field, start.field)) {
-            if constexpr (may_be_sparse) {
-                if (sparse_.differences.is_too_dense()) {
+            if constexpr (may_be_sparse && !recorded) {
+                if (sparse_.source.is_too_dense()) {
                     return infinity<double>;
                 }
             }
@@ -146,7 +162,7 @@ public:
         }
         auto& system = system_of(*this);
         return (has_cones() ? system.factor_cost(with_cone_rows(*form_)) : system.factor_cost(*form_)) +
-               (differenced && !is_sparse() ? static_cast<double>(form_->variables()) : 0);
+               (differenced && !is_sparse_ ? static_cast<double>(form_->variables()) : 0);
     }
 
 private:
@@ -173,12 +189,8 @@ private:
         bool linearise(In<Work> x, In<Work> value, In<Work> units) override {
             auto& system = owner_->system_;
             if constexpr (may_be_sparse) {
-                if (SparsePart& sparse = owner_->sparse_; owner_->is_sparse()) {
-                    Eigen::SparseMatrix<Work> matrix;
-                    const bool finite =
-                        sparse.differences.fill(*this, *owner_->form_, precision(), x, value, units, matrix);
-                    finite ? hand_over(std::move(matrix), sparse.system) : void();
-                    return finite;
+                if (owner_->is_sparse_) {
+                    return linearise_sparsely(x, value, units);
                 }
             }
             if constexpr (differenced) {
@@ -203,6 +215,26 @@ private:
         }
 
     private:
+        bool linearise_sparsely(In<Work> x, In<Work> value, In<Work> units) {
+            SparsePart& sparse = owner_->sparse_;
+            Eigen::SparseMatrix<Work> matrix;
+            if constexpr (recorded) {
+                if (!problem_->function().record(at(x).x(), sparse.source)) {
+                    return false;
+                }
+                if constexpr (std::same_as<Scalar, Work>) {
+                    sparse.source.jacobian().swap(matrix);
+                } else {
+                    matrix = sparse.source.jacobian().template cast<Work>();
+                }
+            } else if (!sparse.source.fill(*this, *owner_->form_, precision(), x, value, units, matrix)) {
+                return false;
+            }
+            const bool is_finite = std::isfinite(matrix.sum());
+            is_finite ? hand_over(std::move(matrix), sparse.system) : void();
+            return is_finite;
+        }
+
         static Work precision() { return Problem::gradient_noise(); }
 
         Point& at(In<Work> x) {
@@ -214,14 +246,11 @@ private:
         Problem* problem_;
     };
 
-    /// Up to this size, dense differences cost less than finding a pattern.
-    [[nodiscard]] bool is_sparse() const { return may_be_sparse && form_->variables() > largest_preallocated; }
-
     template <class Self>
     static auto& system_of(Self& self) {
         using Base = std::conditional_t<std::is_const_v<Self>, const LinearSystem<Work>, LinearSystem<Work>>;
         if constexpr (may_be_sparse) {
-            if (self.is_sparse()) {
+            if (self.is_sparse_) {
                 return static_cast<Base&>(self.sparse_.system);
             }
         }
@@ -291,6 +320,7 @@ private:
     Point point_, spare_;
     VectorX<Work> multipliers_;  // of the rows, at `point_`
     bool has_matrix_ = false;    // the system holds that of an affine F
+    bool is_sparse_ = false;     // `sparse_` is in use
     bool has_multipliers_ = false;
     bool warm_ = false;
     bool is_new_ = false;

@@ -53,7 +53,10 @@ public:
     }
 
     ConstrainedSolver(Set set, std::shared_ptr<const ConvexConstraints<Scalar>> constraints)
-        : set_(std::move(set)), constraints_(std::move(constraints)), bounds_(set_), curvature_(set_) {}
+        : set_(std::move(set)),
+          constraints_(std::move(constraints)),
+          bounds_(set_),
+          curvature_(bounds_form<Scalar>(set_)) {}
 
     /// Whether F is 0 at x0 and at some other point, and so most likely everywhere.
     [[nodiscard]] bool is_zero(const Problem& problem, const Vector& x0) const {
@@ -120,7 +123,7 @@ private:
     Set set_;
     std::shared_ptr<const ConvexConstraints<Scalar>> constraints_;
     Bounds<Scalar> bounds_;
-    Curvature<Scalar> curvature_;
+    FunctionDifferences<Scalar> curvature_;
     std::optional<Pairs> pairs_;  // made once the size of g is known
     Vector multipliers_;
 };

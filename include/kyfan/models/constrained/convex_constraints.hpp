@@ -3,6 +3,7 @@
 #include <kyfan/core/concepts.hpp>
 #include <kyfan/linalg/autodiff.hpp>
 #include <kyfan/linalg/held_matrix.hpp>
+#include <kyfan/linalg/tape.hpp>
 #include <kyfan/linalg/vector_differences.hpp>
 
 namespace kyfan::detail {
@@ -18,15 +19,6 @@ struct ConvexConstraints {
     /// Empty if the force comes from differences, and is too noisy to be differenced again in groups.
     std::function<Eigen::SparseMatrix<Scalar>(const Vector& x)> jacobian = nullptr;
 };
-
-template <class Scalar, class Matrix>
-Eigen::SparseMatrix<Scalar> sparse_copy(const Matrix& matrix) {
-    if constexpr (Sparse<Matrix>) {
-        return matrix.template cast<Scalar>();
-    } else {
-        return matrix.matrix().template cast<Scalar>().sparseView();
-    }
-}
 
 /// g(x) as a vector of the scalars of x. One number stands for a vector of one.
 template <class Function, class Vector>
@@ -44,7 +36,10 @@ Eigen::Matrix<typename Vector::Scalar, Eigen::Dynamic, 1> values_of(Function& g,
 }
 
 template <class Function, class Scalar>
-MatrixX<Scalar> automatic_jacobian(Function& g, const VectorX<Scalar>& x) {
+Eigen::SparseMatrix<Scalar> automatic_jacobian(Function& g, const VectorX<Scalar>& x) {
+    if (Tape<Scalar> tape; tape.record(x, [&](const auto& numbers, auto& out) { out = values_of(g, numbers); })) {
+        return tape.jacobian();
+    }
     MatrixX<Scalar> matrix;
     for_each_seeding(x, [&](const auto& seeded, Index first, Index count) {
         const auto values = values_of(g, seeded);
@@ -53,7 +48,7 @@ MatrixX<Scalar> automatic_jacobian(Function& g, const VectorX<Scalar>& x) {
             std::copy_n(values[i].tangents.data(), count, matrix.row(i).begin() + first);
         }
     });
-    return matrix;
+    return matrix.sparseView();
 }
 
 /// ∇g(x)ᵀy, from values of g within the bounds.

@@ -2,7 +2,7 @@
 
 #include <kyfan/bifunctions/variational.hpp>
 #include <kyfan/models/constrained/convex_constraints.hpp>
-#include <kyfan/newton/sparse_differences.hpp>
+#include <kyfan/newton/function_differences.hpp>
 #include <kyfan/verdict/examined.hpp>
 
 namespace kyfan::detail {
@@ -71,54 +71,6 @@ struct DifferencedLagrangian : Lagrangian<Scalar> {
     }
 };
 
-/// The Jacobian of a function of x by differences, sparse if that pays. It keeps the pattern that it has found.
-template <class Scalar>
-class Curvature final : Field<Scalar> {
-    using Vector = VectorX<Scalar>;
-
-public:
-    template <class Set>
-    explicit Curvature(const Set& set) : bounds_(static_cast<Index>(set.dimension())) {
-        bounds_.bound_by(set);
-    }
-
-    /// False if it is not finite, or is both large and dense.
-    bool fill(std::function<Vector(const Vector&)> function, const Vector& x, Eigen::SparseMatrix<Scalar>& matrix);
-
-private:
-    /// A variable near zero moves as if it had this share of the size of x, unless it is nearer to a bound, where
-    /// a pole may be.
-    static constexpr Scalar least_share = Scalar(1e-3);
-
-    bool evaluate(In<Scalar> x, Out<Scalar> out) override { return (out = function_(x)).allFinite(); }
-    bool linearise(In<Scalar> /*x*/, In<Scalar> /*value*/, In<Scalar> /*units*/) override { return false; }
-
-    StandardForm<Scalar> bounds_;
-    SparseDifferences<Scalar> sparse_;
-    std::function<Vector(const Vector&)> function_;
-};
-
-template <class Scalar>
-bool Curvature<Scalar>::fill(std::function<Vector(const Vector&)> function, const Vector& x,
-                             Eigen::SparseMatrix<Scalar>& matrix) {
-    function_ = std::move(function);
-    const Vector value = function_(x);
-    const Vector room = (x - bounds_.lower()).cwiseMin(bounds_.upper() - x);
-    const Vector units = x.cwiseAbs().cwiseMax(room.cwiseMin(least_share * x.template lpNorm<Eigen::Infinity>()));
-    if (x.size() > largest_preallocated) {
-        const bool is_filled = sparse_.fill(*this, bounds_, epsilon<Scalar>, x, value, units, matrix);
-        if (!sparse_.is_too_dense() || x.size() > DifferenceJacobian<Scalar>::largest) {
-            return is_filled;
-        }
-    }
-    MatrixX<Scalar> dense(x.size(), x.size());
-    if (!DifferenceJacobian<Scalar>().fill(*this, bounds_, epsilon<Scalar>, x, value, units, dense)) {
-        return false;
-    }
-    matrix = dense.sparseView();
-    return true;
-}
-
 /// A `Lagrangian` with a sparse Jacobian, for a g that has one. Only the curvature of g, and the Jacobian of F if
 /// that is not given, are taken by differences.
 template <class Scalar>
@@ -127,7 +79,7 @@ struct LinearisedLagrangian : Lagrangian<Scalar> {
     using Matrix = Eigen::SparseMatrix<Scalar>;
 
     std::function<Matrix(const Vector&)> own_jacobian;
-    Curvature<Scalar>* curvature;
+    FunctionDifferences<Scalar>* curvature;
 
     [[nodiscard]] Matrix jacobian(const Vector& z) const {
         const Index n = this->variables;
@@ -143,7 +95,8 @@ struct LinearisedLagrangian : Lagrangian<Scalar> {
             return differences_field ? Vector(force + this->own_field(at)) : force;
         };
         if (Matrix rest; differences_field || !y.isZero(0)) {
-            curvature->fill(differenced, x, rest) ? for_each_entry(rest, add) : add(0, 0, infinity<Scalar>);
+            curvature->fill(differenced, x, epsilon<Scalar>, rest) ? for_each_entry(rest, add)
+                                                                   : add(0, 0, infinity<Scalar>);
         }
         if (this->own_field && own_jacobian) {
             for_each_entry(own_jacobian(x), add);
