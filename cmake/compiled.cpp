@@ -4,6 +4,8 @@
 #include <kyfan/newton/core.hpp>
 #include <kyfan/newton/dense_system.hpp>
 #include <kyfan/newton/difference_jacobian.hpp>
+#include <kyfan/newton/function_differences.hpp>
+#include <kyfan/newton/linearised_solution.hpp>
 #include <kyfan/newton/sparse_differences.hpp>
 #include <kyfan/newton/sparse_system.hpp>
 #include <kyfan/sets/polyhedron/core_projection.hpp>
@@ -20,7 +22,9 @@ template class CoreProjection<double>;
 template class DefaultTest<double>;
 template class DenseSystem<double>;
 template class DifferenceJacobian<double>;
+template class FunctionDifferences<double>;
 template class LeastViolation<double>;
+template class LinearisedSolution<double>;
 template class MatrixFree<Eigen::VectorXd, EuclideanSpace>;
 template class NewtonCore<double>;
 template class SparseDifferences<double>;

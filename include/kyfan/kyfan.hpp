@@ -38,6 +38,7 @@
 #include <kyfan/models/model.hpp>
 #include <kyfan/models/nash.hpp>
 #include <kyfan/models/saddle.hpp>
+#include <kyfan/models/sensitivity.hpp>
 #include <kyfan/models/traffic.hpp>
 #include <kyfan/prox/project.hpp>
 #include <kyfan/prox/prox.hpp>

@@ -56,6 +56,8 @@ public:
         ratios_[levels() + cone] = infinity<Scalar>;
         changes_[levels() + cone] = 0;
     }
+    /// Takes the room out of all of them.
+    void close_cone_rows() { changes_.tail(cone_rows_.count()).setZero(); }
     /// That ν, after a solve.
     [[nodiscard]] Scalar cone_force(Index cone) const { return cone_rows_.force(cone); }
 

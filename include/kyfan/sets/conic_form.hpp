@@ -1,8 +1,7 @@
 #pragma once
 
 #include <kyfan/sets/ball.hpp>
-#include <kyfan/sets/cut.hpp>
-#include <kyfan/sets/product.hpp>
+#include <kyfan/sets/given_rows.hpp>
 #include <kyfan/sets/second_order_cone.hpp>
 
 // The standard form of a set that is made of polyhedral sets, balls and second-order cones.
@@ -22,18 +21,23 @@ inline constexpr bool is_conic<Product<std::tuple<Sets...>>> = (is_conic<Sets> &
 template <class Set>
 inline constexpr bool is_conic<Product<std::vector<Set>>> = is_conic<Set>;
 
+/// A polyhedron keeps its rows sorted and scaled for the core, and can restore the user's.
+enum class RowsOf { core, user };
+
 /// Writes the set into the variables of `form` from `start` on. A ball or cone with no interior is a box.
-template <class Set, class Scalar>
+template <RowsOf Rows, class Set, class Scalar>
 void write_conic(const Set& set, Index start, StandardForm<Scalar>& form) {
     const Index end = start + set.dimension();
-    if constexpr (Polyhedral<Set>) {
+    if constexpr (Polyhedral<Set> && Rows == RowsOf::user) {
+        write_as_given(set, start, form);
+    } else if constexpr (Polyhedral<Set>) {
         form.bound_by(set, start, set.dimension());
         set.add_rows_to(form, start);
     } else if constexpr (requires { set.blocks(); }) {
         for_each_block(set.blocks(),
-                       [&](const auto& block) { write_conic(block.part, start + block.start, form); });
+                       [&](const auto& block) { write_conic<Rows>(block.part, start + block.start, form); });
     } else if constexpr (requires { set.uncut(); }) {
-        write_conic(set.uncut(), start, form);
+        write_conic<Rows>(set.uncut(), start, form);
         set.halfspace().add_rows_to(form, start);
     } else if constexpr (requires { set.radius(); }) {
         const VectorX<Scalar> center = set.center().template cast<Scalar>();
@@ -56,7 +60,7 @@ template <class Scalar, class Set>
     requires is_conic<Set>
 StandardForm<Scalar> conic_form(const Set& set) {
     StandardForm<Scalar> form(set.dimension());
-    write_conic(set, 0, form);
+    write_conic<RowsOf::core>(set, 0, form);
     return form;
 }
 

@@ -1,0 +1,143 @@
+#include <kyfan/kyfan.hpp>
+#include <support/helpers.hpp>
+
+using namespace test;
+
+namespace {
+
+/// Compares with central differences of solves. False if the solution is too near to a change of its active set.
+bool agrees_with_solves(const Field& field, const auto& set, Random& random) {
+    const auto solve_with = [&](const VectorXd& added) {
+        const auto f = kyfan::variational(Field([&](const VectorXd& x) -> VectorXd { return field(x) + added; }));
+        return kyfan::solve(f, set, {.tolerance = 1e-13});
+    };
+    const VectorXd change = random.vector(set.dimension());
+    const double step = 1e-4;
+    const auto result = solve_with(0 * change);
+    const auto above = solve_with(step * change);
+    const auto below = solve_with(-step * change);
+    REQUIRE((result.converged() && above.converged() && below.converged()));
+    if ((above.x + below.x - 2 * result.x).norm() > 10 * step * step) {
+        return false;
+    }
+    const kyfan::Sensitivity s(kyfan::variational(field), set, result);
+    const VectorXd weights = random.vector(set.dimension());
+    CHECK(error(s.forward(change), (above.x - below.x) / (2 * step)) < 1e-6);
+    CHECK(std::abs(s.backward(weights).dot(change) - weights.dot(s.forward(change))) < 1e-10);
+    if (result.multipliers.size() > 0) {
+        const VectorXd prices = s.forward_multipliers(change);
+        const VectorXd more = random.vector(prices.size());
+        CHECK(error(prices, (above.multipliers - below.multipliers) / (2 * step)) < 1e-6 * (1 + prices.norm()));
+        CHECK(std::abs(s.backward(weights, more).dot(change) - weights.dot(s.forward(change)) - more.dot(prices)) <
+              1e-9);
+    }
+    return true;
+}
+
+void check_seeds(const auto& make_set) {
+    int tried = 0;
+    int compared = 0;
+    for (int seed = 0; seed < 20; seed += seed_stride, ++tried) {
+        Random random(seed);
+        const auto set = make_set(random);
+        const Index size = set.dimension();
+        const MatrixXd matrix = random.monotone(size, size) / 4 + MatrixXd::Identity(size, size);
+        const VectorXd offset = 3 * random.vector(size);
+        const Field field = [&](const VectorXd& x) -> VectorXd {
+            return matrix * x + offset + (x.array() / 2).exp().matrix();
+        };
+        CAPTURE(seed);
+        compared += agrees_with_solves(field, set, random) ? 1 : 0;
+    }
+    CHECK(4 * compared >= 3 * tried);
+}
+
+kyfan::Polyhedron<double> random_rows(Random& random) {
+    MatrixXd rows(7, 6);
+    rows << 10 * random.matrix(5, 6), 3 * MatrixXd::Identity(2, 6);
+    return {rows, vec(0.5, -1, -inf, -2, -9, -1, -1), vec(0.5, 1, 1, inf, 9, 1, 1)};
+}
+
+auto sensitivity_of(const MatrixXd& matrix, const VectorXd& offset, const auto& set) {
+    const auto f = kyfan::variational(linear(matrix, offset));
+    return kyfan::Sensitivity(f, set, kyfan::solve(f, set));
+}
+
+}  // namespace
+
+TEST_CASE("sensitivity: differences of solves on boxes and polyhedra") {
+    check_seeds([](Random& random) { return kyfan::Box(random.vector(8, -1, 0), random.vector(8, 0, 1)); });
+    check_seeds(random_rows);
+}
+
+TEST_CASE("sensitivity: differences of solves on curved sets") {
+    check_seeds([](Random& random) {
+        return kyfan::Product(kyfan::Simplex(3), kyfan::Ball(random.vector(2), 1),
+                              kyfan::Halfspace(random.vector(2), 1));
+    });
+    check_seeds([](Random& random) {
+        return kyfan::Cut(kyfan::SecondOrderCone(3, random.real(0.5, 2)), kyfan::Halfspace(vec(1, 0, 0), 0.5));
+    });
+    check_seeds([](Random& random) {
+        const Field g = [](const VectorXd& x) { return vec(x.squaredNorm() - 0.3, std::exp(x[2]) - 1.1); };
+        const std::function<MatrixXd(const VectorXd&)> jacobian = [](const VectorXd& x) -> MatrixXd {
+            return (MatrixXd(6, 2) << 2 * x, std::exp(x[2]) * VectorXd::Unit(6, 2)).finished().transpose();
+        };
+        return kyfan::Constrained(random_rows(random), g, jacobian);
+    });
+}
+
+TEST_CASE("sensitivity: in any units, from a matrix that is not symmetric") {
+    // The third variable is held at 0, and the inverse of [2 1; −1 2] is [2 −1; 1 2]/5.
+    for (const double unit : {1e-9, 1.0, 1e9}) {
+        const VectorXd units = vec(unit, 1, 1 / unit);
+        const MatrixXd matrix =
+            units.asDiagonal() * MatrixXd{{2, 1, 1}, {-1, 2, 0}, {0, 0, 1}} * units.asDiagonal();
+        const auto f = kyfan::affine(matrix, VectorXd(vec(-3, -1, 1).cwiseProduct(units)));
+        const kyfan::Sensitivity s(f, kyfan::orthant(3), kyfan::solve(f, kyfan::orthant(3)));
+        CHECK((s.exists() && s.message().empty()));
+        CHECK(error(s.forward(vec(5, 0, 9).cwiseProduct(units)).cwiseProduct(units), vec(-2, -1, 0)) < 1e-13);
+        CHECK(error(s.backward(vec(5, 0, 9).cwiseProduct(units)).cwiseProduct(units), vec(-2, 1, 0)) < 1e-13);
+    }
+}
+
+TEST_CASE("sensitivity: a degenerate solution, or one of many, has none") {
+    const MatrixXd unit = MatrixXd::Identity(2, 2);
+    const auto lacks = [](const kyfan::Sensitivity<>& s, const std::string& words) {
+        return !s.exists() && refuses<std::domain_error>([&] { return s.forward(vec(1, 1)); }, words) &&
+               refuses<std::domain_error>([&] { return s.backward(vec(1, 1)); }, words);
+    };
+    CHECK(lacks(sensitivity_of(unit, vec(-1, 0), kyfan::orthant(2)), "degenerate: variable 1"));
+    CHECK(lacks(sensitivity_of(unit, vec(-0.6, -0.8), kyfan::Ball(vec(0, 0), 1)), "degenerate"));
+    CHECK(lacks(sensitivity_of(MatrixXd{{0.1, 0.3}, {0.3, 0.9}}, vec(-0.1, -0.3), kyfan::whole_space(2)),
+                "not unique"));
+    const kyfan::Polyhedron strip(MatrixXd{{1, 3}, {1, -1}}, vec(-inf, -5), vec(1, 5));
+    CHECK(lacks(sensitivity_of(0 * unit, vec(-1, -3), strip), "The solution is"));
+    const auto cube = kyfan::variational(entrywise([](double x) { return x * x * x; }));
+    CHECK(lacks({cube, kyfan::whole_space(2), kyfan::solve(cube, kyfan::whole_space(2), vec(1, 2))}, "not unique"));
+}
+
+TEST_CASE("sensitivity: under dependent rows x has a derivative, and the multipliers have none") {
+    const kyfan::Polyhedron twice(MatrixXd{{1, 1}, {2, 2}}, vec(1, 2), vec(1, 2));
+    const auto s = sensitivity_of(MatrixXd::Identity(2, 2), vec(1, 2), twice);
+    CHECK(s.exists());
+    CHECK(error(s.forward(vec(2, 0)), vec(-1, 1)) < 1e-6);
+    CHECK(
+        refuses<std::domain_error>([&] { return s.forward_multipliers(vec(2, 0)); }, "multipliers are not unique"));
+
+    // Three rows meet in the vertex (1, 1), which stays the solution.
+    const kyfan::Polyhedron corner(MatrixXd{{1, 0}, {0, 1}, {1, 1}}, vec(-inf, -inf, -inf), vec(1, 1, 2));
+    CHECK(error(sensitivity_of(MatrixXd::Identity(2, 2), vec(-5, -3), corner).forward(vec(1, 2)), vec(0, 0)) <
+          1e-9);
+}
+
+TEST_CASE("sensitivity: mistakes are refused") {
+    const auto f = kyfan::variational(linear(MatrixXd::Identity(2, 2), vec(-1, -1)));
+    const kyfan::Box box = kyfan::orthant(2);
+    CHECK(refuses([&] { return kyfan::Sensitivity(f, box, kyfan::solve(f, box, {.max_iterations = 0})); },
+                  "iteration_limit"));
+    CHECK(refuses([&] { return kyfan::Sensitivity(f, kyfan::orthant(3), kyfan::solve(f, box)); },
+                  "result.x has size 2"));
+    CHECK(
+        refuses([&] { return kyfan::Sensitivity(f, box, kyfan::solve(f, box)).forward(vec(1)); }, "dF has size 1"));
+}
