@@ -1,145 +1,160 @@
 #include <ampl_parts/model.hpp>
-#include <filesystem>
-#include <fstream>
+#include <cmath>
 #include <limits>
-#include <stdexcept>
-
-// Last, because of its macros. Many of them expect a variable named `asl`.
-#include <asl.h>
-#include <getstub.h>
 
 namespace example {
 namespace {
 
-constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+using Eigen::Index;
+using Eigen::VectorXd;
 
-[[noreturn]] void refuse(const std::string& stub, const std::string& cause) {
-    throw std::invalid_argument(stub + ": " + cause);
-}
+constexpr double infinity = std::numeric_limits<double>::infinity();
+/// What the default test of a solve aims at.
+constexpr double accuracy = 1e-8;
 
-/// The library ends the process on a header that it cannot read, so the commonest causes are found first.
-void check_header(const std::string& file) {
-    std::ifstream text(file);
-    if (!text || std::filesystem::is_directory(file)) {
-        refuse(file, "cannot open the file");
-    }
-    std::string line;
-    for (int number = 1; number <= 10; ++number) {
-        if (!std::getline(text, line) || (number == 1 && !line.starts_with('g') && !line.starts_with('b'))) {
-            refuse(file + ":" + std::to_string(number), "this is not the header of an AMPL .nl file");
+std::vector<std::string> by_falling_weight(const VectorXd& weights, const auto& name_of) {
+    std::vector<Index> order;
+    for (Index k = 0; k < weights.size(); ++k) {
+        if (weights[k] > 0) {
+            order.push_back(k);
         }
     }
+    std::ranges::stable_sort(order, [&](Index one, Index other) { return weights[one] > weights[other]; });
+    std::vector<std::string> names(order.size());
+    std::ranges::transform(order, names.begin(), name_of);
+    return names;
 }
 
 }  // namespace
 
-void AmplModel::Release::operator()(ASL* library) const { ASL_free(&library); }
-
-AmplModel::AmplModel(const std::string& stub) : library_(ASL_alloc(ASL_read_fg)) {
-    const std::string file = stub.ends_with(".nl") ? stub : stub + ".nl";
-    read(file);
-    pair_rows(file);
-    find_pattern();
-}
-
-void AmplModel::read(const std::string& stub) {
-    ASL* asl = library_.get();
-    check_header(stub);
-    FILE* file = jac0dim(stub.c_str(), static_cast<ftnlen>(stub.size()));
-    want_xpi0 = 1;
-    // Without the last flag, the constant of a linear pair would move into the bounds of its row.
-    if (fg_read(file, ASL_return_read_err | ASL_sep_U_arrays | ASL_no_linear_cc_rhs_adjust) != 0) {
-        refuse(stub, "the file is damaged or cut short");
+AmplModel::AmplModel(NlFile& file, const Structure& structure, Demands demands)
+    : file_(&file), structure_(&structure) {
+    const auto is_equation = file.partners.array() < 0 && file.row_lower.array() == file.row_upper.array();
+    right_sides_ = is_equation.select(file.row_lower, 0);
+    Eigen::VectorXi places = Eigen::VectorXi::Zero(file.lower.size());
+    for (const Structure::Relay& relay : structure.relays) {
+        places[relay.variable] = -1;
     }
-    if (n_obj > 0) {
-        refuse(stub, "the model has an objective; write its optimality conditions instead");
-    }
-    if (nbv + niv + nlvbi + nlvci + nlvoi > 0) {
-        refuse(stub, "the model has integer variables");
-    }
-    if (n_con != n_var) {
-        refuse(stub, "the model is not square: it has " + std::to_string(n_var) + " variables and " +
-                         std::to_string(n_con) + " rows");
-    }
-    lower_ = Eigen::VectorXd::Map(LUv, n_var);
-    upper_ = Eigen::VectorXd::Map(Uvx, n_var);
-    start_ = X0 != nullptr ? Eigen::VectorXd(Eigen::VectorXd::Map(X0, n_var)) : Eigen::VectorXd::Zero(n_var);
-    rows_.resize(n_con);
-    derivatives_.resize(nzc);
-}
-
-void AmplModel::pair_rows(const std::string& stub) {
-    const ASL* asl = library_.get();
-    partners_.setConstant(n_con, -1);
-    right_sides_.setZero(n_con);
-    Eigen::VectorXi taken = Eigen::VectorXi::Zero(n_var);
-    for (int row = 0; cvar != nullptr && row < n_con; ++row) {
-        partners_[row] = cvar[row] - 1;
-        if (partners_[row] >= 0 && ++taken[partners_[row]] > 1) {
-            refuse(stub, "variable " + std::to_string(cvar[row]) + " is paired with two rows");
+    std::vector<Eigen::Triplet<double>> entries;
+    int size = 0;
+    for (int j = 0; j < places.size(); ++j) {
+        if (places[j] == 0) {
+            entries.emplace_back(j, places[j] = size++, 1);
         }
     }
-    for (int row = 0, variable = 0; row < n_con; ++row) {
-        if (partners_[row] >= 0) {
+    const Index most = size + 2 * std::ssize(structure.inequalities);
+    lower_.setZero(most);
+    upper_.setConstant(most, infinity);
+    offset_.setZero(most);
+    for (const auto& entry : entries) {
+        lower_[entry.col()] = file.lower[entry.row()];
+        upper_[entry.col()] = file.upper[entry.row()];
+    }
+    for (const Structure::Pin& pin : structure.pins) {
+        lower_[places[pin.variable]] = upper_[places[pin.variable]] = pin.value;
+    }
+
+    std::vector<Eigen::Triplet<double>> signs;
+    for (int row = 0; const Match& match : structure.matches) {
+        if (match.variable >= 0) {
+            const int place = places[match.variable];
+            signs.emplace_back(place, row, match.sign);
+            if (demands.frees_equations && file.partners[row] < 0 && lower_[place] < upper_[place]) {
+                lower_[place] = -(upper_[place] = infinity);
+            }
+        }
+        ++row;
+    }
+    for (const Index row : structure.inequalities) {
+        for (const auto& [sign, bound] : {std::pair{1.0, file.row_lower[row]}, {-1.0, file.row_upper[row]}}) {
+            if (demands.has_inequalities && std::isfinite(bound)) {
+                offset_[size] = -sign * bound;
+                signs.emplace_back(size++, static_cast<int>(row), sign);
+            }
+        }
+    }
+    for (VectorXd* vector : {&lower_, &upper_, &offset_}) {
+        vector->conservativeResize(size);
+    }
+    placing_.resize(places.size(), size);
+    placing_.setFromTriplets(entries.begin(), entries.end());
+    NlFile::Rows choice(size, file.partners.size());
+    choice.setFromTriplets(signs.begin(), signs.end());
+    combining_ = choice * structure.substitution;
+}
+
+VectorXd AmplModel::values_at(const VectorXd& x) const {
+    VectorXd values = placing_ * x;
+    const VectorXd rows = file_->rows(values) - right_sides_;
+    for (const auto& [variable, pair, equation] : structure_->relays) {
+        values[variable] =
+            std::isfinite(rows[equation]) ? -rows[equation] / file_->pattern.coeff(equation, variable) : 0;
+    }
+    return values;
+}
+
+void AmplModel::field(const VectorXd& x, VectorXd& out) const {
+    out = combining_ * (file_->rows(placing_ * x) - right_sides_) + offset_;
+}
+
+Eigen::SparseMatrix<double> AmplModel::jacobian(const VectorXd& x) const {
+    return Eigen::SparseMatrix<double>(NlFile::Rows(combining_ * file_->jacobian(placing_ * x))) * placing_;
+}
+
+/// A pair is unless its variable is pinned, and an equation is if its variable has no bounds.
+bool AmplModel::is_solved_for(Index row, Index variable) const {
+    if (file_->partners[row] >= 0) {
+        return std::ranges::find(structure_->pins, variable, &Structure::Pin::variable) == structure_->pins.end();
+    }
+    return variable >= 0 && std::isinf(file_->lower[variable]) && std::isinf(file_->upper[variable]);
+}
+
+std::vector<std::string> AmplModel::broken_rows(const VectorXd& x, double tolerance, Rows which) const {
+    const NlFile& file = *file_;
+    const VectorXd values = placing_ * x;
+    const VectorXd rows = structure_->substitution * (file_->rows(values) - right_sides_);
+    VectorXd terms = structure_->substitution.cwiseAbs() *
+                     (file_->jacobian(values).cwiseAbs() * values.cwiseAbs() + right_sides_.cwiseAbs());
+    terms = terms.array().isFinite().select(terms, right_sides_.cwiseAbs());
+    VectorXd errors(rows.size());
+    for (Index row = 0; row < rows.size(); ++row) {
+        const Index variable = structure_->matches[static_cast<std::size_t>(row)].variable;
+        if (which == Rows::unsolved && is_solved_for(row, variable)) {
+            errors[row] = 0;
             continue;
         }
-        if (LUrhs[row] != Urhsx[row]) {
-            refuse(stub, "row " + std::to_string(row + 1) + " is an inequality that is paired with no variable");
-        }
-        while (taken[variable] > 0) {
-            ++variable;
-        }
-        if (std::isfinite(lower_[variable]) || std::isfinite(upper_[variable])) {
-            refuse(stub, "variable " + std::to_string(variable + 1) + " has a bound, but is paired with no row");
-        }
-        right_sides_[row] = LUrhs[row];
-        partners_[row] = variable++;
+        const double outside =
+            variable < 0
+                ? 0
+                : std::max({file.lower[variable] - values[variable], values[variable] - file.upper[variable], 0.0});
+        const double error = file.partners[row] >= 0
+                                 ? std::min(std::max(rows[row], values[variable] - file.upper[variable]),
+                                            values[variable] - file.lower[variable])
+                                 : std::max({file.row_lower[row] - right_sides_[row] - rows[row],
+                                             rows[row] + right_sides_[row] - file.row_upper[row], 0.0});
+        const bool is_outside = outside > 0 && outside > std::max(tolerance, accuracy * std::abs(values[variable]));
+        errors[row] = std::abs(error) > std::max(tolerance, accuracy * terms[row]) || is_outside
+                          ? std::max(std::abs(error), outside)
+                          : 0;
     }
+    for (const Structure::Relay& relay : structure_->relays) {
+        errors[relay.equation] = 0;
+    }
+    return by_falling_weight(errors, [&](Index row) { return row_name(row); });
 }
 
-void AmplModel::find_pattern() {
-    const ASL* asl = library_.get();
-    std::vector<Eigen::Triplet<double>> entries(static_cast<std::size_t>(nzc));
-    for (int row = 0; row < n_con; ++row) {
-        for (const cgrad* entry = Cgrad[row]; entry != nullptr; entry = entry->next) {
-            entries[static_cast<std::size_t>(entry->goff)] = {partners_[row], entry->varno, 0};
-        }
-    }
-    pattern_.resize(n_var, n_var);
-    pattern_.setFromTriplets(entries.begin(), entries.end());
-    for (const auto& entry : entries) {
-        slots_.push_back(&pattern_.coeffRef(entry.row(), entry.col()) - pattern_.valuePtr());
-    }
+std::vector<std::string> AmplModel::heaviest_variables(const VectorXd& direction) const {
+    const VectorXd weights = (placing_ * direction).cwiseAbs();
+    return by_falling_weight((weights.array() > accuracy).select(weights, 0),
+                             [&](Index j) { return file_->variable_name(j); });
 }
 
-void AmplModel::field(const Eigen::VectorXd& x, Eigen::VectorXd& out) {
-    ASL* asl = library_.get();
-    fint failed = 0;
-    conval(const_cast<double*>(x.data()), rows_.data(), &failed);
-    out.resize(x.size());
-    for (Eigen::Index row = 0; row < rows_.size(); ++row) {
-        out[partners_[row]] = failed != 0 ? not_a_number : rows_[row] - right_sides_[row];
+std::string AmplModel::row_name(Index row) const {
+    std::string name = file_->row_name(row);
+    for (const std::string_view suffix : {".c", ".bc"}) {
+        name.resize(name.size() - (name.ends_with(suffix) && !structure_->relays.empty() ? suffix.size() : 0));
     }
-}
-
-Eigen::SparseMatrix<double> AmplModel::jacobian(const Eigen::VectorXd& x) {
-    ASL* asl = library_.get();
-    fint failed = 0;
-    jacval(const_cast<double*>(x.data()), derivatives_.data(), &failed);
-    Eigen::SparseMatrix<double> matrix = pattern_;
-    for (Eigen::Index k = 0; const Eigen::Index slot : slots_) {
-        matrix.valuePtr()[slot] += failed != 0 ? not_a_number : derivatives_[k++];
-    }
-    return matrix;
-}
-
-void AmplModel::write_solution(const std::string& message, const Eigen::VectorXd& x, int code) {
-    ASL* asl = library_.get();
-    solve_result_num = code;
-    amplflag = 1;  // the file is wanted, and no echo of the message
-    if (write_solf_ASL(asl, message.c_str(), const_cast<double*>(x.data()), nullptr, nullptr, nullptr) != 0) {
-        throw std::runtime_error(std::string(filename, stub_end) + ".sol: cannot write the file");
-    }
+    return name;
 }
 
 }  // namespace example

@@ -9,13 +9,27 @@ using namespace test;
 
 namespace {
 
+/// A file with its model.
+struct PublicModel {
+    example::NlFile file;
+    example::Structure structure;
+    example::AmplModel model;
+    VectorXd start;
+
+    explicit PublicModel(const IndexRow& row)
+        : file(data_folder("mcp") / row.at("name")),
+          structure((file.read(), file)),
+          model(file, structure, {}),
+          start(model.start_at(file.start)) {}
+};
+
 struct Outcome {
     bool solved;
     std::int64_t evaluations;
 };
 
 /// Solves for x/`of_x` with F multiplied by `of_field`, and judges the answer in the model's own units.
-Outcome solve_in_units(example::AmplModel& model, const VectorXd& start, const VectorXd& of_x,
+Outcome solve_in_units(const example::AmplModel& model, const VectorXd& start, const VectorXd& of_x,
                        const VectorXd& of_field, const kyfan::Options& options, double allowed) {
     const auto original = [&](const VectorXd& z) -> VectorXd {
         return z.cwiseProduct(of_x).cwiseMax(model.lower()).cwiseMin(model.upper());
@@ -44,11 +58,11 @@ TEST_CASE("ampl: every public problem is solved with fewer evaluations than PATH
     double log_ratios = 0;
     for (const IndexRow& row : data_index("mcp")) {
         CAPTURE(row.at("name"));
-        example::AmplModel model(data_folder("mcp") / row.at("name"));
-        const VectorXd ones = VectorXd::Ones(model.start().size());
+        const PublicModel given(row);
+        const example::AmplModel& model = given.model;
+        const VectorXd ones = VectorXd::Ones(given.start.size());
         const double tolerance = std::stod(row.at("tolerance"));
-        const Outcome outcome =
-            solve_in_units(model, model.start(), ones, ones, {.tolerance = tolerance}, tolerance);
+        const Outcome outcome = solve_in_units(model, given.start, ones, ones, {.tolerance = tolerance}, tolerance);
         CHECK(outcome.solved);
         if (!row.at("path_evaluations").empty()) {
             log_ratios +=
@@ -63,10 +77,11 @@ TEST_CASE("ampl: nineteen in twenty are solved from moved starts in other units"
     int problems = 0;
     int failures = 0;
     for (const IndexRow& row : data_index("mcp")) {
-        example::AmplModel model(data_folder("mcp") / row.at("name"));
-        const Index n = model.start().size();
+        const PublicModel given(row);
+        const example::AmplModel& model = given.model;
+        const Index n = given.start.size();
         const auto units = [&]() -> VectorXd { return (std::log(1e4) * random.vector(n)).array().exp(); };
-        const VectorXd start = model.start().cwiseProduct(random.vector(n, 0.8, 1.2));
+        const VectorXd start = given.start.cwiseProduct(random.vector(n, 0.8, 1.2));
         const VectorXd of_x = units();
         // With no tolerance the aim is eight digits, and the terms of the largest economies are about 1e6.
         const Outcome outcome = solve_in_units(model, start, of_x, units(), {.max_iterations = 300},
