@@ -79,6 +79,9 @@ if(TARGET kyfan_fclib)
   endforeach()
 endif()
 
+# The optimum has 30 on each road, where the costs are 19 and 31.
+kyfan_test_example("the best toll" 0 "best toll: 12, with 30 on the motorway and a total time of 1500\n" toll)
+
 kyfan_test_example("Braess's paradox" 0 "without.* costs 83\n.*with .* costs 92\n.*status: converged" braess)
 # 96 − 0.5·120 = 36 at the town, which is 16 + 30·2/3 and 26 + 30/3.
 kyfan_test_example("electricity" 0 "60 MW at 16\n.*60 MW at 26\n.*120 MW at 36\n.*its price is 30\n" electricity)
@@ -98,6 +101,13 @@ if(KYFAN_WITH_AMPL)
   kyfan_test_ampl("with an equation that has no partner" 0 "\n${two}\n${four}\nobjno 0 0\n" market tolerance=1e-12)
   kyfan_test_ampl("with no solution" 1 "objno 0 [345]00\n" unsolvable)
   kyfan_test_ampl("out of time for a modelling system" 0 "time_limit.*objno 0 400\n" market -AMPL time_limit=0)
+  kyfan_test_ampl("with PATH's options and an unknown one" 0 "objno 0 0\n" market convergence_tolerance=1e-9 crash_method=none)
+  kyfan_test_ampl("with options in the environment" 1 "objno 0 400\n" market)
+  set_tests_properties("example: ampl with options in the environment" PROPERTIES
+    ENVIRONMENT "kyfan_options=output = yes  major_iteration_limit 0")
+  kyfan_test_ampl("refuses a model for a modelling system" 0 "not square.*objno 0 500\n" not_square -AMPL)
+  kyfan_test_example("ampl has a version" 0 "^kyfan 1\\.[0-9]+\\.[0-9]+\n$" ampl -v)
+  kyfan_test_example("ampl lists its options" 0 "convergence_tolerance.*time_limit" ampl -=)
   kyfan_test_example("ampl on a model that is not square" 2 "2 variables and 1 rows" ampl not_square)
   kyfan_test_example("ampl with a missing file" 2 "absent.nl: cannot open" ampl absent)
   kyfan_test_example("ampl with a bad tolerance" 2 "tolerance=-1: .* at least 0" ampl linear tolerance=-1)
