@@ -29,11 +29,14 @@ public:
         : solved_(std::move(solved)),
           z_(solved_.form.size()),
           forward_(solved_.form, solved_.jacobian, solved_.precision) {
-        if (solved_.multipliers.size() != solved_.form.rows()) {
-            solved_.multipliers = RowMultipliers<Scalar>(solved_.x, solved_.field, slopes()).on(solved_.form);
+        const bool has_multipliers = solved_.multipliers.size() == form().rows();
+        if (has_multipliers) {
+            factor_with(solved_.multipliers);
         }
-        z_ << solved_.x, solved_.multipliers;
-        flaw_ = forward_.factor_at(z_, solved_.field);
+        // Of many multipliers, a solve may return some that are zero by chance. An interior point does not.
+        if (!has_multipliers || (flaw_.kind == Flaw::Kind::degenerate && form().rows() > 0)) {
+            factor_with(RowMultipliers<Scalar>(solved_.x, solved_.field, slopes()).on(form()));
+        }
     }
 
     [[nodiscard]] const Flaw& flaw() const { return flaw_; }
@@ -54,6 +57,11 @@ public:
     }
 
 private:
+    void factor_with(const Vector& multipliers) {
+        z_ << solved_.x, multipliers;
+        flaw_ = forward_.factor_at(z_, solved_.field);
+    }
+
     /// Of F, were its terms to vanish over the size of x.
     [[nodiscard]] Vector slopes() const {
         const Scalar size = solved_.x.template lpNorm<Eigen::Infinity>();
