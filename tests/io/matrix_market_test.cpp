@@ -101,6 +101,45 @@ TEST_CASE("matrix market: what is written reads back to the bit and a failed wri
     CHECK(fs::remove_all(folder) == 2);
 }
 
+TEST_CASE("matrix market: minus zero and stored zeros read back, and a vector has its own banner") {
+    std::stringstream dense;
+    kyfan::write_matrix(dense, vec(-0.0));
+    CHECK(std::signbit(kyfan::read_matrix(dense)(0, 0)));
+    Sparse stored(2, 2);
+    stored.insert(1, 0) = -0.0;
+    std::stringstream sparse;
+    kyfan::write_matrix(sparse, stored);
+    const auto back = kyfan::read_matrix<Sparse>(sparse);
+    CHECK((back.nonZeros() == 1 && std::signbit(back.coeff(1, 0))));
+    for (const char* text : {"%%MatrixMarket vector array real general\n2\n0\n5",
+                             "%%MatrixMarket vector coordinate real general\n2 1\n2 5"}) {
+        std::istringstream in(text);
+        CHECK(error(kyfan::read_matrix(in), vec(0, 5)) == 0);
+    }
+}
+
+TEST_CASE("files: links are written through, a stream is added to, and a read-only file stays") {
+    namespace fs = std::filesystem;
+    const fs::path folder = fs::temp_directory_path() / ("kyfan" + std::to_string(std::random_device()()));
+    fs::create_directory(folder);
+    fs::create_symlink("target", folder / "link");
+    kyfan::write_matrix(folder / "link", vec(1));
+    CHECK(fs::is_symlink(folder / "link"));
+    fs::create_hard_link(folder / "target", folder / "twin");
+    kyfan::write_matrix(folder / "twin", vec(2));
+    CHECK(kyfan::read_matrix<VectorXd>(folder / "target") == vec(2));
+
+    const auto size = fs::file_size(folder / "target");
+    std::FILE* log = std::fopen((folder / "target").c_str(), "a");
+    kyfan::write_matrix(fs::path("/dev/fd") / std::to_string(fileno(log)), vec(3));
+    std::fclose(log);
+    CHECK(fs::file_size(folder / "target") == 2 * size);
+
+    fs::permissions(folder / "target", fs::perms::owner_read);
+    CHECK(refuses<kyfan::FileError>([&] { kyfan::write_matrix(folder / "link", vec(4)); }, "read-only"));
+    CHECK(fs::remove_all(folder) == 4);
+}
+
 TEST_CASE("matrix market: the public sample files") {
     for (const IndexRow& row : data_index("mtx")) {
         CAPTURE(row.at("file"));

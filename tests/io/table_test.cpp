@@ -32,6 +32,69 @@ TEST_CASE("tables: a matrix as programs and people write it") {
     CHECK(error(parse_table(text), MatrixXd{{1.5, -2, 3}, {4, 5, 6000}}) == 0);
 }
 
+TEST_CASE("tables: names of rows under a heading, as R, pandas and Octave write them") {
+    const std::string text =
+        GENERATE(as<std::string>{}, "\"V1\" \"V2\"\n\"1\" 2.5 1\n\"2\" -1 2\n", "V1 V2\n1 2.5 1\n2 -1 2\n",
+                 "\"a\",\"b\"\n\"7\",2.5,1\n\"3\",-1,2", "a\tb\n7\t2.5\t1\n3\t-1\t2",
+                 "\ta\tb\n0\t2.5\t1\n1\t-1\t2\n", " a b\n0 2.5 1\n1 -1 2\n", " a b\n7 2.5 1\n3 -1 2\n",
+                 "\t0\t1\n0\t2.5\t1\n1\t-1\t2\n", " 0 1\n0 2.5 1\n1 -1 2\n", ",2020,2021\nx,2.5,1\ny,-1,2",
+                 ",2020,2021\n0,2.5,1\n1,-1,2", "\t2020\t2021\nNew York\t2.5\t1\nRio\t-1\t2",
+                 ";a;b\n0;2,5;1\n1;-1;2", "\t2.5\t\t1\n\t-1\t\t2", "Payoffs, in 2024\n2.5 1\n-1 2",
+                 "# Created by Octave\n# name: A\n# type: matrix\n# rows: 2\n# columns: 2\n 2.5 1\n -1 2\n\n");
+    CAPTURE(text);
+    CHECK(error(parse_table(text), MatrixXd{{2.5, 1}, {-1, 2}}) == 0);
+}
+
+TEST_CASE("tables: numbers that may be a heading are data unless the caller says so, and the report tells") {
+    const auto read = [](const std::string& text, bool has_heading) {
+        std::istringstream in(text);
+        std::ostringstream report;
+        const MatrixXd matrix = kyfan::read_matrix(in, "a.csv", {has_heading, &report});
+        return std::pair{matrix, report.str()};
+    };
+    CHECK(read("0,1,2\n3,-1,2\n-2,4,1", false).second ==
+          "a.csv: 3 by 3; line 1 is taken as data, but may be a heading of pandas\n");
+    CHECK(error(read("0,1,2\n3,-1,2\n-2,4,1", true).first, MatrixXd{{3, -1, 2}, {-2, 4, 1}}) == 0);
+    CHECK(error(read("0\n-4.5\n7.0", false).first, vec(0, -4.5, 7)) == 0);
+    CHECK(error(read("0\n-4.5\n7.0", true).first, vec(-4.5, 7)) == 0);
+    CHECK(read("Title\n,a\nx,1", false).second ==
+          "a.csv: 1 by 1; lines 1 to 2 are passed over as headings; the first column is passed over as names\n");
+}
+
+TEST_CASE("tables: what other programs write, and is no plain table, is refused") {
+    for (const char* text : {"0;1\n2.5;1.0\n-1.0;2.0", "0\t1\n2.5\t1.0", "0 1\n2.5 1.0", "0;1\n2,5;1,0"}) {
+        CHECK(table_fails(text, "a.csv:1: this may be a row, or the numbers of the columns"));
+    }
+    CHECK(table_fails("1\t\t3\n\t5\t6", "a.csv:1: a cell is empty"));
+    CHECK(table_fails("Rock,0,1,oops\nPaper,1,0,2\nScissors,2,1,0", "a.csv:1: 'oops'"));
+    CHECK(table_fails("Rock,oops,1\nPaper,1,0", "a.csv:1: 'oops'"));
+    for (const std::string type : {"sparse matrix", "diagonal matrix", "double_range", "complex matrix"}) {
+        CHECK(table_fails("# name: A\n# type: " + type + "\n1 1 1\n", "a.csv:2: Octave's type '" + type));
+    }
+    CHECK(table_fails("# type: matrix\n1 2\n# type: matrix\n3 4", "a.csv:3: the file holds a second variable"));
+    CHECK(table_fails("PK\x03\x04 1 2", ".xlsx"));
+    CHECK(table_fails("\x93NUMPY\x01", ".npy"));
+    CHECK(table_fails("MATLAB 5.0 MAT-file, Platform", ".mat"));
+    CHECK(table_fails("BZh91AY&SY", ".bz2"));
+    CHECK(table_fails(std::string(257, '1') + "ustar", "tar archive"));
+}
+
+TEST_CASE("numbers: without from_chars they are read the same") {
+    const auto read = [](std::string_view text) {
+        double value = 7;
+        return kyfan::detail::parse_by_strtod(text, value) == std::errc() ? value : not_a_number;
+    };
+    CHECK(read("0.1") == 0.1);
+    CHECK(read("-12.5E+2") == -1250);
+    CHECK((read(".5") == 0.5 && read("5.") == 5 && read("-Infinity") == -inf && std::signbit(read("-0"))));
+    CHECK((read("4.9406564584124654e-324") > 0 &&
+           read("1.7976931348623157e308") == std::numeric_limits<double>::max()));
+    for (const char* text :
+         {"", "-", ".", "1e", "e1", "1,5", "1 ", "0x10", "nan", "1e999", "1e-999", "1e99999999999999999999"}) {
+        CHECK(std::isnan(read(text)));
+    }
+}
+
 TEST_CASE("tables: a vector as a row or a column") {
     for (const char* text : {"1\n-Inf\n2.5\n", "1 -inf 2.5", "1,-inf,2.5", "lower\n1\n-inf\n2.5"}) {
         CHECK(parse_table<VectorXd>(text) == vec(1, -inf, 2.5));

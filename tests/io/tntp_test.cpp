@@ -41,6 +41,12 @@ TEST_CASE("tntp: files as people save them") {
         "<End of Metadata>\r~ at 10:30; 4 : 5;\rORIGIN\t1\r2:6.0e0;~ 1 : 1;\rorigin 2\r  1 :3"));
 }
 
+TEST_CASE("tntp: trips with commas, and with fewer zones than the network") {
+    check_sample(parse_tntp(net_text, trips_head + "Origin 1\n2 , 6.0;\nOrigin 2\n1,3;"));
+    CHECK(parse_tntp(net_text, "<NUMBER OF ZONES> 1\n<END OF METADATA>\nOrigin 1\n1 : 4;").trips.size() == 1);
+    CHECK(tntp_fails(net_text, trips_head + "Origin 1\n2 : 6,5;", "has a comma"));
+}
+
 TEST_CASE("tntp: a network may keep the node numbers of its survey") {
     const auto network = parse_tntp(net_head + "701 2146237915 1 1 1 1 1\n2146237915 702 1 1 1 1 1",
                                     trips_head + "Origin 701\n702 : 9;");

@@ -2,8 +2,8 @@
 
 #include <chrono>
 #include <iomanip>
-#include <kyfan/io/text_file.hpp>
 #include <kyfan/io/trace.hpp>
+#include <kyfan/io/whole_file.hpp>
 #include <kyfan/solve/solver.hpp>
 #include <string>
 #include <vector>

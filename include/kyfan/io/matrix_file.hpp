@@ -2,6 +2,7 @@
 
 #include <kyfan/io/matrix_market_reader.hpp>
 #include <kyfan/io/table_reader.hpp>
+#include <kyfan/io/whole_file.hpp>
 #include <kyfan/linalg/held_matrix.hpp>
 #include <variant>
 
@@ -10,6 +11,13 @@ namespace kyfan {
 /// A matrix in the storage that its file uses.
 template <std::floating_point Scalar = double>
 using DenseOrSparse = std::variant<detail::MatrixX<Scalar>, Eigen::SparseMatrix<Scalar>>;
+
+/// For `read_matrix`.
+struct ReadOptions {
+    bool has_heading = false;  ///< The first row of a table is a heading, even if it has only numbers.
+    std::ostream* report =
+        nullptr;  ///< Gets a line with the size, and with anything that was passed over or assumed.
+};
 
 namespace detail {
 
@@ -45,7 +53,10 @@ Matrix read_dense(Reader& reader, const TextLines& lines) {
 }
 
 template <class Matrix, class Reader>
-Matrix read_as(Reader reader, const TextLines& lines) {
+Matrix read_as(Reader reader, const TextLines& lines, std::ostream* report) {
+    if (report != nullptr) {
+        *report << lines.name() << ": " << reader.rows() << " by " << reader.cols() << reader.remarks() << '\n';
+    }
     if constexpr (std::same_as<Matrix, DenseOrSparse<typename ScalarIn<Matrix>::Type>>) {
         return reader.is_sparse() ? Matrix(std::in_place_index<1>, reader.sparse())
                                   : Matrix(std::in_place_index<0>, reader.dense());
@@ -61,26 +72,26 @@ Matrix read_as(Reader reader, const TextLines& lines) {
 /// Reads Matrix Market, plain text or CSV into any dense, sparse or vector type, or into `DenseOrSparse`. The
 /// content tells the format. A vector may be stored as a row. Throws `FileError`.
 template <class Matrix = Eigen::MatrixXd>
-Matrix read_matrix(std::istream& in, std::string name = "input") {
+Matrix read_matrix(std::istream& in, std::string name = "input", const ReadOptions& options = {}) {
     using Scalar = typename detail::ScalarIn<Matrix>::Type;
     detail::TextLines lines(in, std::move(name));
     if (!lines.next()) {
         lines.fail("the file is empty");
     }
     if (detail::MatrixMarketReader<Scalar>::is_banner(lines.rest())) {
-        return detail::read_as<Matrix>(detail::MatrixMarketReader<Scalar>(lines), lines);
+        return detail::read_as<Matrix>(detail::MatrixMarketReader<Scalar>(lines), lines, options.report);
     }
-    return detail::read_as<Matrix>(detail::TableReader<Scalar>(lines), lines);
+    return detail::read_as<Matrix>(detail::TableReader<Scalar>(lines, options.has_heading), lines, options.report);
 }
 
 template <class Matrix = Eigen::MatrixXd>
-Matrix read_matrix(const std::filesystem::path& path) {
+Matrix read_matrix(const std::filesystem::path& path, const ReadOptions& options = {}) {
     std::ifstream file = detail::open_for_reading(path);
-    return read_matrix<Matrix>(file, path.string());
+    return read_matrix<Matrix>(file, path.string(), options);
 }
 
 /// Writes Matrix Market: a dense matrix or vector as an array, a sparse one in coordinates. Every number reads
-/// back to the same bits.
+/// back to the same bits. NaN is written too, but is no number, and is refused by the reader.
 template <RealMatrix Matrix>
 void write_matrix(std::ostream& out, const Matrix& matrix) {
     using detail::to_text;

@@ -30,6 +30,7 @@ public:
     [[nodiscard]] Index rows() const { return rows_; }
     [[nodiscard]] Index cols() const { return cols_; }
     static std::string_view hint() { return ""; }
+    static std::string_view remarks() { return ""; }
 
     MatrixX<Scalar> dense() {
         if (rows_ * cols_ > most_file_entries) {
@@ -37,14 +38,17 @@ public:
                         " entries");
         }
         MatrixX<Scalar> matrix = MatrixX<Scalar>::Zero(rows_, cols_);
-        read_entries([&](Index row, Index column, Scalar value) { matrix(row, column) += value; });
+        read_entries([&](Index row, Index column, Scalar value) {
+            Scalar& entry = matrix(row, column);
+            entry = entry == 0 ? value : entry + value;  // a sum would lose the sign of −0
+        });
         return matrix;
     }
 
     Eigen::SparseMatrix<Scalar> sparse() {
         std::vector<Eigen::Triplet<Scalar>> entries;
         read_entries([&](Index row, Index column, Scalar value) {
-            if (value != 0) {
+            if (coordinate_ || value != 0) {
                 entries.emplace_back(static_cast<int>(row), static_cast<int>(column), value);
             }
         });
@@ -63,7 +67,7 @@ private:
             lines_.fail("expected a banner such as '%%MatrixMarket matrix array real general', but found ",
                         excerpt(first_line));
         }
-        keyword("object", {"matrix"});
+        is_vector_ = keyword("object", {"matrix", "vector"}) == "vector";
         coordinate_ = keyword("format", {"coordinate", "array"}) == "coordinate";
         if (lower_case(lines_.rest()).starts_with("complex")) {
             lines_.fail("complex entries are not supported: the matrix must be real");
@@ -96,7 +100,7 @@ private:
             lines_.fail("the file ends before the line that gives the size");
         }
         rows_ = lines_.integer(lines_.word(), "the number of rows", 0, most_file_rows);
-        cols_ = lines_.integer(lines_.word(), "the number of columns", 0, most_file_rows);
+        cols_ = is_vector_ ? 1 : lines_.integer(lines_.word(), "the number of columns", 0, most_file_rows);
         if (symmetry_ != Symmetry::general && rows_ != cols_) {
             lines_.fail("a matrix with a symmetry must be square, but this one is ", rows_, " by ", cols_);
         }
@@ -148,7 +152,7 @@ private:
             }
             if (coordinate_) {
                 row = lines_.integer(lines_.word(), "the row index", 1, rows_) - 1;
-                column = lines_.integer(lines_.word(), "the column index", 1, cols_) - 1;
+                column = is_vector_ ? 0 : lines_.integer(lines_.word(), "the column index", 1, cols_) - 1;
             } else if (++row == rows_) {
                 row = first_row(++column);
             }
@@ -191,6 +195,7 @@ private:
     }
 
     TextLines& lines_;
+    bool is_vector_ = false;
     bool coordinate_ = false;
     bool pattern_ = false;
     bool below_ = false;

@@ -1,28 +1,33 @@
 #pragma once
 
 #include <Eigen/SparseCore>
-#include <kyfan/io/text_file.hpp>
-#include <span>
-#include <vector>
+#include <kyfan/io/table_layout.hpp>
 
 namespace kyfan::detail {
 
-/// Parses a matrix that has one row to a line, as NumPy, pandas, MATLAB, R and spreadsheets write it. The values
-/// are separated by blanks, commas, semicolons or tabs. Titles, headings and a first column of names are passed
-/// over. Where a file can be read in two ways it is refused.
+/// Parses a matrix that has one row to a line, as NumPy, pandas, MATLAB, R and spreadsheets write it. Where a file
+/// can be read in two ways it is refused, or else `remarks` says which was taken.
 template <std::floating_point Scalar>
 class TableReader {
 public:
     /// The current line is the first of the file.
-    explicit TableReader(TextLines& lines) : lines_(lines) {
-        do {
-            read_line();
-        } while (lines_.next());
-        if (rows_ == 0) {
-            lines_.fail("the file holds no numbers");
+    TableReader(TextLines& lines, bool has_heading) : lines_(lines) {
+        const std::vector<TableLine> all = table_lines(lines);
+        if (all.empty()) {
+            lines.fail("the file holds no numbers");
+        }
+        const TableLayout layout(all, has_heading);
+        if (layout.rows().empty()) {
+            lines.fail("the file holds no numbers");
+        }
+        separator_ = layout.separator();
+        first_line_ = layout.rows().front().number;
+        for (const TableLine& line : layout.rows()) {
+            read_row(layout, line);
         }
         check_commas();
-        check_first_row();
+        check_first_row(layout);
+        note_what_is_passed_over(layout);
     }
 
     static bool is_sparse() { return false; }
@@ -32,6 +37,8 @@ public:
     [[nodiscard]] std::string_view hint() const {
         return separator_ == ',' && cols_ == 2 ? "; if its commas are decimal commas, write points" : "";
     }
+    /// Each begins with a semicolon.
+    [[nodiscard]] const std::string& remarks() const { return remarks_; }
 
     [[nodiscard]] MatrixX<Scalar> dense() const {
         return Eigen::Map<const MatrixX<Scalar>>(values_.data(), cols_, rows_).transpose();
@@ -39,159 +46,55 @@ public:
     [[nodiscard]] Eigen::SparseMatrix<Scalar> sparse() const { return dense().sparseView(); }
 
 private:
-    static std::string_view trimmed(std::string_view text) {
-        const std::size_t first = text.find_first_not_of(" \t");
-        return first == std::string_view::npos ? "" : text.substr(first, text.find_last_not_of(" \t") + 1 - first);
-    }
-
-    /// A number, or a failed attempt at one, which must not pass for a heading.
-    static bool is_meant_as_number(std::string_view cell) {
-        const std::string word = lower_case(cell);
-        const bool numeric = word.find_first_of("0123456789+-.[(") == 0 &&
-                             std::ranges::count_if(word, [](char letter) { return letter >= 'a'; }) <= 1;
-        return numeric || parse_real<Scalar>(word) || word == "nan" || word == "na" || word == "n/a" ||
-               word.starts_with('#');
-    }
-
-    static bool is_word(std::string_view cell) { return !cell.empty() && !is_meant_as_number(cell); }
-
-    static char separator_of(std::string_view line) {
-        std::string bare;
-        bool quoted = false;
-        for (const char letter : line) {
-            quoted = quoted != (letter == '"');
-            bare += quoted ? '"' : letter;
+    void read_row(const TableLayout& layout, const TableLine& line) {
+        const std::vector<Cell> all = layout.cells(line);
+        if (!all.empty() && layout.has_names() && !layout.has_corner() && parse_real<Scalar>(all.front().text)) {
+            lines_.fail_at(line.number, "this row begins with the number ", excerpt(all.front().text),
+                           ", but the row on line ", first_line_,
+                           " with a word: give a name to every row or to none");
         }
-        const auto has = [&](std::string_view text) { return bare.find(text) != std::string::npos; };
-        if (has(";")) {
-            return ';';
+        const auto cells = std::span(all).subspan(layout.has_names() && !all.empty() ? 1 : 0);
+        for (const Cell& cell : cells) {
+            values_.push_back(number(cell.text, line.number));
         }
-        if (has("\t") && !has(",\t") && !has("\t,")) {
-            return '\t';
-        }
-        return has(",") ? ',' : ' ';
-    }
-
-    /// Empty cells at the end of the line are dropped, unless they lie under a heading. Tabs that merely align
-    /// numbers count as blanks.
-    void split(std::string_view line, char separator) {
-        const bool blanks = separator == ' ' || (separator == '\t' && line.find_first_of("\",") == line.npos &&
-                                                 is_meant_as_number(line.substr(0, line.find_first_of(" \t"))));
-        cells_.clear();
-        bool quoted = false;
-        for (std::size_t start = 0, end = 0; end <= line.size(); ++end) {
-            const char letter = end < line.size() ? line[end] : separator;
-            quoted = end < line.size() && quoted != (letter == '"');
-            if (!quoted && (letter == separator || (blanks && (letter == ' ' || letter == '\t')))) {
-                std::string_view cell = trimmed(line.substr(start, end - start));
-                start = end + 1;
-                if (cell.size() >= 2 && cell.front() == '"' && cell.back() == '"') {
-                    cell = trimmed(cell.substr(1, cell.size() - 2));
-                } else if (blanks && cell.empty()) {
-                    continue;
-                }
-                cells_.push_back(cell);
-            }
-        }
-        const std::size_t headed = std::min(cells_.size(), heading_cells_);
-        while (!cells_.empty() && cells_.back().empty()) {
-            cells_.pop_back();
-        }
-        if (!cells_.empty() && cells_.size() < headed && is_meant_as_number(cells_.back())) {
-            cells_.resize(headed);
+        cols_ = rows_++ == 0 ? std::ssize(cells) : cols_;
+        if (std::ssize(cells) != cols_ || cols_ == 0) {
+            lines_.fail_at(line.number, "this row has ", cells.size(), " values, but the row on line ", first_line_,
+                           " has ", cols_,
+                           "; a Matrix Market file needs its banner, and a decimal comma must be a point");
         }
     }
 
-    /// The line without its comment. A spreadsheet's #N/A or #DIV/0! is no comment.
-    [[nodiscard]] std::string_view content() const {
-        const std::string_view line = lines_.rest();
-        if (line.starts_with('%') && lower_case(line.substr(0, 14)).ends_with("matrixmarket")) {
-            lines_.fail("the Matrix Market banner must be the first line of the file");
-        }
-        for (const std::string_view error : {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"}) {
-            if (line.starts_with(error)) {
-                return line;
-            }
-        }
-        const bool comment = line.starts_with('#') || line.starts_with('%') || line.starts_with("sep=");
-        const std::string_view text = comment ? "" : trimmed(line.substr(0, line.find(" # ")));
-        return text.substr(0, text.size() - (text.ends_with(';') ? 1 : 0));  // as a row ends in MATLAB
-    }
-
-    void read_line() {
-        const std::string_view line = content();
-        separator_ = rows_ == 0 || (cols_ == 1 && separator_ == ' ') ? separator_of(line) : separator_;
-        split(line, separator_);
-        if (cells_.empty() || (rows_ == 0 && is_heading())) {
-            return;
-        }
-        if (rows_ == 0) {
-            first_line_ = lines_.number();
-            first_row_has_point_ = line.find('.') != std::string_view::npos;
-            unnamed_corner_ = unnamed_corner_ && cells_.size() == heading_cells_;
-            named_rows_ = unnamed_corner_ || is_word(cells_[0]);
-            cols_ = std::ssize(cells_) - (named_rows_ ? 1 : 0);
-        }
-        if (named_rows_ && !unnamed_corner_ && parse_real<Scalar>(cells_[0])) {
-            lines_.fail("this row begins with the number ", excerpt(cells_[0]), ", but the row on line ",
-                        first_line_, " with a word: give a name to every row or to none");
-        }
-        const auto cells = std::span(cells_).subspan(named_rows_ ? 1 : 0);
-        for (const std::string_view cell : cells) {
-            values_.push_back(number(cell));
-        }
-        if (std::ssize(cells) != cols_) {
-            lines_.fail("this row has ", cells.size(), " values, but the row on line ", first_line_, " has ", cols_,
-                        "; a Matrix Market file needs its banner, and a decimal comma must be a point");
-        }
-        ++rows_;
-    }
-
-    /// A title has words after its first cell, or nothing; a row with a name has numbers. pandas and R leave the
-    /// corner empty above the names of the rows.
-    bool is_heading() {
-        const bool corner = cells_[0].empty();
-        const auto others = std::span(cells_).subspan(1);
-        const bool title = others.empty() || std::ranges::any_of(others, is_word);
-        if (is_meant_as_number(cells_[0]) || !(title || (corner && counts_up(others)))) {
-            return false;
-        }
-        unnamed_corner_ = corner;
-        heading_cells_ = cells_.size();
-        return true;
-    }
-
-    /// 0, 1, 2, …: the headings that pandas gives to columns without names.
-    static bool counts_up(std::span<const std::string_view> cells) {
-        int next = 0;
-        return std::ranges::all_of(cells, [&](std::string_view cell) { return cell == to_text(next++); });
-    }
-
-    Scalar number(std::string_view cell) {
+    Scalar number(std::string_view cell, std::int64_t line) {
         if (cell.empty()) {
-            lines_.fail("a cell is empty: write 0 if that is meant");
+            lines_.fail_at(line, "a cell is empty: write 0 if that is meant");
         }
         const std::size_t comma = cell.find(',');
         if (comma == std::string_view::npos) {
             const bool point = cell.find('.') != std::string_view::npos;
-            point_line_ = point && point_line_ == 0 ? lines_.number() : point_line_;
+            point_line_ = point && point_line_ == 0 ? line : point_line_;
             if (cell.find(' ') != std::string_view::npos) {
-                lines_.fail(excerpt(cell), " is not one number: use one kind of separator, and decimal points");
+                lines_.fail_at(line, excerpt(cell),
+                               " is not one number: use one kind of separator, and decimal points");
             }
-            return lines_.real<Scalar>(cell);
+            const std::optional<Scalar> value = parse_real<Scalar>(cell);
+            if (!value) {
+                lines_.fail_at(line, excerpt(cell), " is not a number that the scalar type can hold");
+            }
+            return *value;
         }
         std::string respelled(cell);
         respelled[comma] = '.';
         const std::optional<Scalar> value = parse_real<Scalar>(respelled);
         if (!value) {
-            lines_.fail(excerpt(cell),
-                        " is not a number: write it with a decimal point and no thousands separator");
+            lines_.fail_at(line, excerpt(cell),
+                           " is not a number: write it with a decimal point and no thousands separator");
         }
         const std::size_t first_digit = cell.find_first_not_of("+-");
         decimal_commas_ = decimal_commas_ || cell.size() - comma != 4 || comma - first_digit > 3 ||
                           comma == first_digit || cell[first_digit] == '0';
         if (comma_line_ == 0) {
-            comma_line_ = lines_.number();
+            comma_line_ = line;
             first_comma_ = excerpt(cell);
         }
         return *value;
@@ -209,7 +112,7 @@ private:
         }
     }
 
-    void check_first_row() const {
+    void check_first_row(const TableLayout& layout) {
         const auto row = [&](Index i) {
             return Eigen::Map<const VectorX<Scalar>>(values_.data() + i * cols_, cols_);
         };
@@ -218,34 +121,42 @@ private:
             const auto place = row(i).head(2).array();
             indexed = (place >= 1 && place <= row(0).head(2).array() && place == place.floor()).all();
         }
-        if (indexed && !first_row_has_point_) {
+        if (indexed && point_line_ != first_line_) {
             lines_.fail_at(first_line_,
                            "this may be a row, or the size line of a Matrix Market file without its banner: add "
                            "the banner, or write the row with decimal points");
         }
-        bool counting = cols_ > 1 && separator_ == ',' && heading_cells_ == 0 && !first_row_has_point_;
-        for (Index j = 0; counting && j < cols_; ++j) {
-            counting = row(0)[j] == static_cast<Scalar>(j);
+        if (rows_ == 1 || !layout.headings().empty() ||
+            !TableLayout::counts_up(layout.cells(layout.rows().front()), 0)) {
+            return;
         }
-        if (counting && point_line_ > 0) {
+        if (cols_ > 1 && point_line_ + comma_line_ > 0) {
             lines_.fail_at(first_line_,
-                           "this may be a row, or the numbers of the columns as pandas writes them: remove it, or "
-                           "write it with decimal points");
+                           "this may be a row, or the numbers of the columns as pandas writes them: remove it, "
+                           "state that there is a heading, or write it with decimal points");
+        }
+        remarks_ += join("; line ", first_line_, " is taken as data, but may be a heading of pandas");
+    }
+
+    void note_what_is_passed_over(const TableLayout& layout) {
+        if (const auto headings = layout.headings(); headings.size() == 1) {
+            remarks_ += join("; line ", headings.front().number, " is passed over as a heading");
+        } else if (!headings.empty()) {
+            remarks_ += join("; lines ", headings.front().number, " to ", headings.back().number,
+                             " are passed over as headings");
+        }
+        if (layout.has_names()) {
+            remarks_ += "; the first column is passed over as names";
         }
     }
 
-    TextLines& lines_;
-    std::vector<std::string_view> cells_;
+    const TextLines& lines_;
     std::vector<Scalar> values_;
     Index rows_ = 0;
     Index cols_ = 0;
     char separator_ = ' ';
-    bool unnamed_corner_ = false;
-    std::size_t heading_cells_ = 0;
-    bool named_rows_ = false;
-    bool first_row_has_point_ = false;
     bool decimal_commas_ = false;
-    std::string first_comma_;
+    std::string first_comma_, remarks_;
     std::int64_t first_line_ = 0;
     std::int64_t comma_line_ = 0;
     std::int64_t point_line_ = 0;

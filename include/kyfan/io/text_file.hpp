@@ -6,7 +6,6 @@
 #include <fstream>
 #include <kyfan/core/errors.hpp>
 #include <kyfan/io/numbers.hpp>
-#include <random>
 #include <string>
 #include <string_view>
 #include <system_error>
@@ -21,14 +20,6 @@ public:
 };
 
 namespace detail {
-
-inline std::string lower_case(std::string_view text) {
-    std::string lowered(text);
-    for (char& letter : lowered) {
-        letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
-    }
-    return lowered;
-}
 
 /// Part of a file, made safe and short enough for a message.
 inline std::string excerpt(std::string_view text) {
@@ -65,9 +56,7 @@ public:
         if (in.bad()) {
             throw FileError(name_ + ": cannot read the file: " + system_cause());
         }
-        if (text_.starts_with("\x1F\x8B")) {
-            throw FileError(name_ + ": the file is compressed; unpack it with gunzip first");
-        }
+        refuse_other_kinds();
         decode();
     }
 
@@ -79,6 +68,7 @@ public:
                 ++position_;
             }
             line_ = std::string_view(text_).substr(start, position_ - start);
+            whole_ = line_;
             position_ += text_.compare(position_, 2, "\r\n") == 0 ? 2U : 1U;
             ++number_;
             skip(0);
@@ -92,10 +82,13 @@ public:
 
     /// What is left of the current line.
     [[nodiscard]] std::string_view rest() const { return line_; }
+    /// All of it.
+    [[nodiscard]] std::string_view whole() const { return whole_; }
     [[nodiscard]] std::size_t bytes_left() const {
         return line_.size() + text_.size() - std::min(position_, text_.size());
     }
 
+    [[nodiscard]] const std::string& name() const { return name_; }
     [[nodiscard]] std::int64_t number() const { return number_; }
 
     /// Takes the next word of the current line, up to a blank or one of the `marks`; empty if there is none.
@@ -161,6 +154,30 @@ private:
         return letter == ' ' || letter == '\t' || letter == '\f' || letter == '\x1A';
     }
 
+    void refuse_other_kinds() const {
+        struct Kind {
+            std::size_t place;
+            std::string_view mark, advice;
+        };
+        static constexpr std::array<Kind, 10> kinds{{
+            {0, "\x1F\x8B", "compressed; unpack it with gunzip first"},
+            {4, "1AY&SY", "compressed by bzip2 (.bz2); unpack it first"},
+            {1, "7zXZ", "compressed by xz; unpack it first"},
+            {257, "ustar", "a tar archive; unpack it first"},
+            {0, "PK\x03\x04", "a zip archive, such as .xlsx, .ods or .npz; save it as CSV, or unpack it"},
+            {0, "\xD0\xCF\x11\xE0", "an Excel .xls file; save it as CSV"},
+            {0, "\x93NUMPY", "a NumPy .npy file; write it by numpy.savetxt or scipy.io.mmwrite"},
+            {6, " 5.0 MAT-file", "a MATLAB .mat file; write it by writematrix or scipy.io.mmwrite"},
+            {6, " 7.3 MAT-file", "a MATLAB .mat file; write it by writematrix or scipy.io.mmwrite"},
+            {0, "\x89HDF", "an HDF5 file; write it as CSV or Matrix Market"},
+        }};
+        for (const auto& [place, mark, advice] : kinds) {
+            if (std::string_view(text_).substr(std::min(place, text_.size())).starts_with(mark)) {
+                throw FileError(join(name_, ": the file is ", advice));
+            }
+        }
+    }
+
     /// Beyond ASCII only the minus sign and the no-break space, as pasted from a web page, carry meaning.
     void decode() {
         if (text_.starts_with("\xEF\xBB\xBF")) {
@@ -192,48 +209,10 @@ private:
 
     std::string name_;
     std::string text_;
-    std::string_view line_;
+    std::string_view whole_, line_;
     std::size_t position_ = 0;
     std::int64_t number_ = 0;
 };
-
-/// Calls `write(stream)` so that the file appears whole or not at all, and an old one survives a failure.
-template <class Write>
-void write_whole_file(const std::filesystem::path& path, Write&& write) {
-    namespace fs = std::filesystem;
-    std::error_code error;
-    const fs::file_status old = fs::status(path, error);
-    const bool replaceable = !fs::exists(old) || fs::is_regular_file(old);  // a pipe or terminal is not
-    const fs::path destination = fs::is_regular_file(old) ? fs::canonical(path, error) : path;
-    const fs::path draft = replaceable ? fs::path(destination) += ".part" + to_text(std::random_device()()) : path;
-    const auto fail = [&](const std::string& cause) {
-        throw FileError(path.string() + ": cannot write the file: " + cause);
-    };
-    try {
-        std::ofstream file(draft, std::ios::binary);
-        if (file) {
-            write(file);
-            file.close();
-        }
-        if (!file) {
-            fail(system_cause());
-        }
-        if (replaceable) {
-            if (fs::exists(old)) {
-                fs::permissions(draft, old.permissions(), error);
-            }
-            fs::rename(draft, destination, error);
-            if (error) {
-                fail(error.message());
-            }
-        }
-    } catch (...) {
-        if (replaceable) {
-            fs::remove(draft, error);
-        }
-        throw;
-    }
-}
 
 }  // namespace detail
 }  // namespace kyfan

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kyfan/io/tntp_reader.hpp>
+#include <kyfan/io/whole_file.hpp>
 
 // The text format of the Transportation Networks for Research collection. Every function throws `FileError`.
 

@@ -60,7 +60,7 @@ public:
                 promised = lines.real<double>(value);
             } else if (key == "number of zones") {
                 const std::int64_t zones = lines.integer(value, "the number of zones", 0, highest_node_number);
-                if (zones_ >= 0 && zones != zones_) {
+                if (zones_ >= 0 && zones > zones_) {
                     lines.fail("the number of zones is ", zones, ", but the network file has ", zones_);
                 }
                 zones_ = zones;
@@ -167,7 +167,7 @@ private:
     std::int64_t read_zone(TextLines& lines, std::string_view name) const {
         const bool in_order = own_numbers_.empty();
         const std::int64_t highest = in_order ? (zones_ >= 0 ? zones_ : nodes_) : highest_node_number;
-        const std::int64_t zone = lines.integer(lines.word(marks), name, 1, highest);
+        const std::int64_t zone = lines.integer(lines.word(":;~,"), name, 1, highest);
         if (!in_order && !own_numbers_.contains(zone)) {
             lines.fail(name, " is ", zone, ", which is no node of the network");
         }
@@ -180,7 +180,7 @@ private:
             lines.fail("expected 'Origin' and a zone, but found ", excerpt(lines.rest()));
         }
         const std::int64_t destination = read_zone(lines, "the destination");
-        const std::string_view text = lines.take(':') ? lines.word(marks) : "";
+        const std::string_view text = lines.take(':') || lines.take(',') ? lines.word(marks) : "";
         if (text.empty()) {
             lines.fail("expected ': demand;' after the destination ", destination, ": is the file truncated?");
         }

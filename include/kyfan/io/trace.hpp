@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <kyfan/core/progress.hpp>
 #include <kyfan/io/numbers.hpp>
-#include <kyfan/io/text_file.hpp>
+#include <kyfan/io/whole_file.hpp>
 #include <ostream>
 #include <vector>
 

@@ -1,0 +1,102 @@
+#pragma once
+
+#include <kyfan/io/text_file.hpp>
+#include <span>
+
+// From the lines of a table to their cells.
+
+namespace kyfan::detail {
+
+struct TableLine {
+    std::string_view text;  ///< Without its comment, but with the blanks that it begins with.
+    std::int64_t number;
+};
+
+struct Cell {
+    std::string_view text;
+    bool is_quoted = false;
+
+    /// A number, or a failed attempt at one, which must not pass for a name.
+    [[nodiscard]] bool is_meant_as_number() const {
+        if (parse_real<double>(text)) {
+            return true;
+        }
+        const std::string word = lower_case(text);
+        const bool numeric = word.find_first_of("0123456789+-.[(") == 0 &&
+                             std::ranges::count_if(word, [](char letter) { return letter >= 'a'; }) <= 1;
+        return numeric || word == "nan" || word == "na" || word == "n/a" || word.starts_with('#');
+    }
+    [[nodiscard]] bool is_word() const { return !text.empty() && !is_meant_as_number(); }
+};
+
+inline std::string_view trimmed(std::string_view text) {
+    const std::size_t first = text.find_first_not_of(" \t");
+    return first == std::string_view::npos ? "" : text.substr(first, text.find_last_not_of(" \t") + 1 - first);
+}
+
+/// A blank as the separator stands for any run of blanks and tabs.
+inline std::vector<Cell> split_cells(std::string_view line, char separator) {
+    std::vector<Cell> cells;
+    bool quoted = false;
+    for (std::size_t start = 0, end = 0; end <= line.size(); ++end) {
+        const char letter = end < line.size() ? line[end] : separator;
+        quoted = end < line.size() && quoted != (letter == '"');
+        if (!quoted && (letter == separator || (separator == ' ' && letter == '\t'))) {
+            const std::string_view cell = trimmed(line.substr(start, end - start));
+            start = end + 1;
+            if (cell.size() >= 2 && cell.front() == '"' && cell.back() == '"') {
+                cells.push_back({trimmed(cell.substr(1, cell.size() - 2)), true});
+            } else if (separator != ' ' || !cell.empty()) {
+                cells.push_back({cell});
+            }
+        }
+    }
+    return cells;
+}
+
+/// Octave's `save` says in comments what the lines below mean. Only one plain matrix is a table.
+inline void check_octave_comment(const TextLines& lines, bool& has_variable) {
+    const std::string_view line = lines.rest();
+    if (line.starts_with("# type: ")) {
+        const std::string_view type = trimmed(line.substr(8));
+        const auto names = [&](std::string_view kind) { return type.find(kind) != std::string_view::npos; };
+        if (std::ranges::any_of(
+                std::array{"sparse", "diagonal", "range", "permutation", "complex", "string", "struct", "cell"},
+                names)) {
+            lines.fail("Octave's type ", excerpt(type), " is no table: save full(A), or use save -ascii");
+        }
+        if ((names("matrix") || names("scalar")) && std::exchange(has_variable, true)) {
+            lines.fail("the file holds a second variable, of Octave's type ", excerpt(type),
+                       ": save each in a file of its own");
+        }
+    } else if (has_variable && line.starts_with("# ndims: ")) {
+        lines.fail(
+            "Octave has saved this matrix as an array of any dimension: save double(A(:,:)), or use save -ascii");
+    }
+}
+
+/// The lines that have anything in a cell. The current line is the first of the file.
+inline std::vector<TableLine> table_lines(TextLines& lines) {
+    std::vector<TableLine> all;
+    bool has_variable = false;
+    do {
+        const std::string_view line = lines.rest();
+        if (line.starts_with('%') && lower_case(line.substr(0, 14)).ends_with("matrixmarket")) {
+            lines.fail("the Matrix Market banner must be the first line of the file");
+        }
+        check_octave_comment(lines, has_variable);
+        const auto begins = [&](std::string_view text) { return line.starts_with(text); };
+        // A spreadsheet's error value is no comment.
+        if (std::ranges::any_of(std::array{"#", "%", "sep="}, begins) &&
+            std::ranges::none_of(std::array{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"}, begins)) {
+            continue;
+        }
+        const std::string_view text = lines.whole().substr(0, lines.whole().find(" # "));
+        if (text.find_first_not_of(" \t,;\"") != std::string_view::npos) {
+            all.push_back({text, lines.number()});
+        }
+    } while (lines.next());
+    return all;
+}
+
+}  // namespace kyfan::detail
