@@ -48,6 +48,9 @@ int run(const example::AmplArguments& arguments) {
         std::cout << summary << std::endl;
     }
     file.write_solution(summary, answer.values, answer.code);
+    if (!std::cout && !arguments.called_by_system) {
+        throw std::runtime_error("the standard output could not be written");
+    }
     return answer.code == 0 || arguments.called_by_system ? 0 : 1;
 }
 

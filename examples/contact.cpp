@@ -9,15 +9,15 @@ namespace {
 
 using Eigen::VectorXd;
 
-example::ContactProblem read(const std::vector<std::string>& files) {
+example::ContactProblem read(const std::vector<std::string>& files, const kyfan::ReadOptions& options) {
     if (files.size() == 1) {
         return example::read_fclib(files[0]);
     }
     if (files.size() != 3) {
         throw std::invalid_argument("give W, q and mu as three files, or one FCLIB file, or none");
     }
-    return {kyfan::read_matrix<Eigen::SparseMatrix<double>>(files[0]), kyfan::read_matrix<VectorXd>(files[1]),
-            kyfan::read_matrix<VectorXd>(files[2])};
+    return {kyfan::read_matrix<Eigen::SparseMatrix<double>>(files[0], options),
+            kyfan::read_matrix<VectorXd>(files[1], options), kyfan::read_matrix<VectorXd>(files[2], options)};
 }
 
 }  // namespace
@@ -32,13 +32,14 @@ int main(int argc, char** argv) {
     program.option("--start", start, "The reactions to start from, such as those of the time step before");
     program.output("--out", out, "Where to write the reactions, the best seen if the solve fails");
     program.output("--picture", picture, "The PNG file for the chains of force in the pile");
+    program.table_options();
     program.solver_options("--tolerance",
                            "A bound on the usual error, |r - P(r - u)|/|q|; without one, the test needs no units");
 
     const auto solve = [&](const example::ContactProblem& problem) {
         const kyfan::FrictionalContact contact(problem.matrix, problem.offset, problem.friction);
-        const VectorXd reactions =
-            start.empty() ? VectorXd::Zero(problem.offset.size()) : kyfan::read_matrix<VectorXd>(start);
+        const VectorXd reactions = start.empty() ? VectorXd::Zero(problem.offset.size())
+                                                 : kyfan::read_matrix<VectorXd>(start, program.reading());
         auto result = kyfan::solve(contact, reactions, program.options(), program.watch());
         const auto count = [&](kyfan::ContactState state) { return std::ranges::count(result.states, state); };
         program.print(result);
@@ -54,7 +55,7 @@ int main(int argc, char** argv) {
     };
     return program.run(argc, argv, [&] {
         if (!files.empty()) {
-            return solve(read(files)).converged();
+            return solve(read(files, program.reading())).converged();
         }
         const example::Pile pile(12, 20);
         const auto result = solve(pile.problem());

@@ -13,6 +13,7 @@ int main(int argc, char** argv) {
     program.output("--out", out, "Where to write x above y, the best pair seen if the solve fails");
     program.choice("--geometry", geometry, {"auto", "euclidean", "entropy"},
                    "Takes only first-order steps, in this geometry");
+    program.table_options();
     program.solver_options("--tolerance", "A bound on the duality gap; without one, 1e-10 of the payoffs in play");
 
     const auto play = [&](const auto& payoffs) {
@@ -30,7 +31,7 @@ int main(int argc, char** argv) {
         return kyfan::solve(game, kyfan::RestartedExtragradient{}, program.options(), program.watch());
     };
     return program.run(argc, argv, [&] {
-        const auto result = std::visit(play, kyfan::read_matrix<kyfan::DenseOrSparse<>>(file));
+        const auto result = std::visit(play, kyfan::read_matrix<kyfan::DenseOrSparse<>>(file, program.reading()));
         program.print(result);
         example::print_vector("x", result.minimiser);
         example::print_vector("y", result.maximiser);

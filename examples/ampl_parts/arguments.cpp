@@ -1,19 +1,18 @@
 #include <ampl_parts/arguments.hpp>
 #include <array>
-#include <charconv>
 #include <iomanip>
+#include <kyfan/io/numbers.hpp>
 #include <sstream>
 
 namespace example {
 namespace {
 
 double number_from(const std::string& text) {
-    double value = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-    if (error != std::errc() || end != text.data() + text.size() || !(value >= 0)) {
+    const std::optional<double> value = kyfan::detail::parse_real<double>(text);
+    if (!value || *value < 0) {
         throw std::invalid_argument("a number, and at least 0");
     }
-    return value;
+    return *value;
 }
 
 void set_tolerance(AmplArguments& arguments, const std::string& text) {

@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <filesystem>
 #include <iostream>
+#include <kyfan/io/whole_file.hpp>
 #include <stdexcept>
 #include <string>
 
@@ -30,15 +31,22 @@ inline bool draw(const std::filesystem::path& picture, const std::string& comman
     if (!installed) {
         return false;
     }
+    // gnuplot does not always say that it could not write, so it draws into a file of ours.
+    const std::filesystem::path draft =
+        std::filesystem::temp_directory_path() / ("kyfan" + std::to_string(std::random_device()()) + ".png");
     const std::string script = "set terminal pngcairo size 1000,520 noenhanced font 'sans,10'\nset output " +
-                               gnuplot_string(std::filesystem::absolute(picture).string()) + "\n" + commands;
+                               gnuplot_string(draft.string()) + "\n" + commands;
     FILE* gnuplot = popen("gnuplot", "w");
     if (gnuplot != nullptr) {
         std::fputs(script.c_str(), gnuplot);
     }
-    if (gnuplot == nullptr || pclose(gnuplot) != 0) {
+    const bool has_drawn = gnuplot != nullptr && pclose(gnuplot) == 0;
+    std::ifstream drawn(draft, std::ios::binary);
+    std::filesystem::remove(draft);
+    if (!has_drawn || !drawn) {
         throw std::runtime_error(picture.string() + ": gnuplot could not draw the figure");
     }
+    kyfan::detail::write_whole_file(picture, [&](std::ostream& out) { out << drawn.rdbuf(); });
     return true;
 }
 

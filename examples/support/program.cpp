@@ -49,6 +49,11 @@ void Program::output(const std::string& name, std::string& file, const std::stri
     });
 }
 
+void Program::table_options() {
+    app_->add_flag("--heading", has_heading_,
+                   "The first row of each table is a heading, even if it has only numbers");
+}
+
 void Program::solver_options(const std::string& tolerance, const std::string& help) {
     const auto not_negative = [](const std::string& given) {
         const double number = std::strtod(given.c_str(), nullptr);
@@ -79,9 +84,13 @@ int Program::run(int argc, char** argv, const std::function<bool()>& body) noexc
     std::string failure;
     try {
         app_->parse(argc, argv);
+        std::cout << std::unitbuf;  // so that a file which is the standard output gets its text in order
         const bool converged = body();
         if (!trace_file_.empty() && !silent_) {
             watch().trace().write_csv(trace_file_);
+        }
+        if (!silent_ && !std::cout.flush()) {
+            throw std::runtime_error("the standard output could not be written");
         }
         return converged ? 0 : 1;
     } catch (const CLI::ParseError& error) {

@@ -3,6 +3,7 @@
 #include <functional>
 #include <iostream>
 #include <kyfan/core/options.hpp>
+#include <kyfan/io/matrix_file.hpp>
 #include <memory>
 #include <optional>
 #include <string>
@@ -36,6 +37,10 @@ public:
     /// A file to write. Its folder is checked at once, and not after a long solve.
     void output(const std::string& name, std::string& file, const std::string& help);
 
+    /// Adds --heading. Files that are read with `reading()` say what was found in them.
+    void table_options();
+    [[nodiscard]] kyfan::ReadOptions reading() const { return {has_heading_, &std::cout}; }
+
     /// Adds the tolerance under this name, and --time-limit, --max-iterations and --trace.
     void solver_options(const std::string& tolerance = "--tolerance",
                         const std::string& help = "A bound on the residual; without one, x is found to about 1e-8");
@@ -54,7 +59,7 @@ public:
         std::cout << result;
     }
 
-    /// Returns 0 if `body` says that it converged, 1 if not, and 2 for bad input.
+    /// Returns 0 if `body` says that it converged, 1 if not, and 2 for bad input or lost output.
     int run(int argc, char** argv, const std::function<bool()>& body) noexcept;
 
 private:
@@ -62,6 +67,7 @@ private:
     kyfan::Options options_;
     std::optional<double> time_limit_;
     std::string trace_file_;
+    bool has_heading_ = false;
     bool silent_ = false;
     std::optional<Watch> watch_;
 };
