@@ -10,3 +10,8 @@ write_basic_package_version_file(${PROJECT_BINARY_DIR}/kyfanConfigVersion.cmake
 install(FILES cmake/kyfanConfig.cmake cmake/kyfanCompiled.cmake cmake/compiled.cpp cmake/kyfanPetsc.cmake
   ${PROJECT_BINARY_DIR}/kyfanConfigVersion.cmake
   DESTINATION ${package_directory})
+
+# Its paths are relative to itself, so that an installation can be moved.
+file(RELATIVE_PATH prefix_from_pkgconfig ${CMAKE_INSTALL_FULL_DATADIR}/pkgconfig ${CMAKE_INSTALL_PREFIX})
+configure_file(cmake/kyfan.pc.in kyfan.pc @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/kyfan.pc DESTINATION ${CMAKE_INSTALL_DATADIR}/pkgconfig)

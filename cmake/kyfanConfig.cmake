@@ -1,6 +1,11 @@
 include(CMakeFindDependencyMacro)
 if(NOT TARGET Eigen3::Eigen)
-  find_dependency(Eigen3 NO_MODULE)
+  find_dependency(Eigen3 NO_MODULE)  # asking for 3.4 would refuse Eigen 5
+endif()
+if(DEFINED Eigen3_VERSION AND Eigen3_VERSION VERSION_LESS 3.4)
+  set(kyfan_FOUND FALSE)
+  set(kyfan_NOT_FOUND_MESSAGE "kyfan needs Eigen 3.4 or later, but found ${Eigen3_VERSION} in ${Eigen3_DIR}.")
+  return()
 endif()
 include(${CMAKE_CURRENT_LIST_DIR}/kyfanTargets.cmake)
 include(${CMAKE_CURRENT_LIST_DIR}/kyfanCompiled.cmake)

@@ -14,3 +14,6 @@ add_test(NAME "package: -ffast-math is refused with a reason" COMMAND ${CMAKE_CX
   ${PROJECT_SOURCE_DIR}/include/kyfan/core/types.hpp)
 set_tests_properties("package: -ffast-math is refused with a reason" PROPERTIES
   PASS_REGULAR_EXPRESSION "kyfan cannot detect NaN")
+
+add_test(NAME "package: an old Eigen is refused, and pkg-config finds the headers" COMMAND ${CMAKE_COMMAND}
+  -DBINARY=${PROJECT_BINARY_DIR} -P ${CMAKE_CURRENT_SOURCE_DIR}/installed.cmake)
