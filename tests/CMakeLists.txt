@@ -44,6 +44,11 @@ else()  # this one replaces the allocator, as a sanitizer does
   target_compile_options(allocation_tests PRIVATE -UNDEBUG)
 endif()
 
+add_executable(portability structure/portability.cpp)
+target_link_libraries(portability PRIVATE kyfan_development)
+target_compile_options(portability PRIVATE -Wshadow -Wold-style-cast -Wsign-conversion -Woverloaded-virtual)
+add_test(NAME "structure: the macros of Windows, and strict warnings" COMMAND portability)
+
 foreach(check layers public_names)
   add_test(NAME "structure: ${check}" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/structure/${check})
 endforeach()

@@ -1,5 +1,11 @@
 #pragma once
 
+// <windows.h> makes macros of these names.
+#pragma push_macro("min")
+#pragma push_macro("max")
+#undef min
+#undef max
+
 #include <kyfan/bifunctions/affine.hpp>
 #include <kyfan/bifunctions/bifunction.hpp>
 #include <kyfan/bifunctions/mixed.hpp>
@@ -60,3 +66,6 @@
 #include <kyfan/sets/simplex.hpp>
 #include <kyfan/solve/nearest.hpp>
 #include <kyfan/solve/solve.hpp>
+
+#pragma pop_macro("max")
+#pragma pop_macro("min")

@@ -63,10 +63,10 @@ public:
     void gradient(const X& x, const X& y, X& out) const {
         using Scalar = typename X::Scalar;
         const Scalar step = std::sqrt(epsilon<Scalar>) * std::max(Scalar(1), y.template lpNorm<Eigen::Infinity>());
-        X near = y;
-        penalty_.prox(step, y, near);
+        X nearest = y;
+        penalty_.prox(step, y, nearest);
         smooth_.gradient(x, y, out);
-        out += (y - near) / step;
+        out += (y - nearest) / step;
     }
 
 private:

@@ -19,10 +19,10 @@ Derivative<Scalar> difference(Function& g, Scalar x, Scalar length, Scalar lower
     if (x - 2 * length >= lower && x + 2 * length <= upper) {
         const Scalar ahead = g(x + length);
         const Scalar far_ahead = g(x + 2 * length);
-        const Scalar near = (ahead - g(x - length)) / (2 * length);
-        const Scalar far = (far_ahead - g(x - 2 * length)) / (4 * length);
-        return {(4 * near - far) / 3, std::abs(near - far),
-                std::max(std::abs(near), std::abs(far_ahead - ahead) / length)};
+        const Scalar inner = (ahead - g(x - length)) / (2 * length);
+        const Scalar outer = (far_ahead - g(x - 2 * length)) / (4 * length);
+        return {(4 * inner - outer) / 3, std::abs(inner - outer),
+                std::max(std::abs(inner), std::abs(far_ahead - ahead) / length)};
     }
     const Scalar h = upper - x >= x - lower ? length : -length;
     const Scalar here = g(x);

@@ -99,9 +99,9 @@ private:
 
         template <bool Forward = true, class Visit>
         void for_each_row(const Visit& visit) const {
-            schedule.for_each_run<Forward>([&](int /*share*/, Index first, Index last) {
-                for (Index k = first; k < last; ++k) {
-                    visit(Forward ? k : first + last - 1 - k);
+            schedule.for_each_run<Forward>([&](int /*share*/, Index begin, Index end) {
+                for (Index k = begin; k < end; ++k) {
+                    visit(Forward ? k : begin + end - 1 - k);
                 }
             });
         }

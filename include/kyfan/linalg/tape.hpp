@@ -53,17 +53,17 @@ public:
             if (a.number == b.number) {
                 return {a.recorder, a.number, a.slope + b.slope};
             }
-            Recorder& recorder = *a.recorder;
-            if (std::this_thread::get_id() != recorder.owner || recorder.nodes->size() >= recorder.most_nodes) {
-                recorder.is_spoilt.store(true, std::memory_order_relaxed);
+            Recorder& record = *a.recorder;
+            if (std::this_thread::get_id() != record.owner || record.nodes->size() >= record.most_nodes) {
+                record.is_spoilt.store(true, std::memory_order_relaxed);
                 return {};
             }
-            Node& node = recorder.nodes->emplace_back();  // a temporary would be stored in parts and loaded whole
+            Node& node = record.nodes->emplace_back();  // a temporary would be stored in parts and loaded whole
             node.left = a.number;
             node.right = b.number;
             node.left_slope = a.slope;
             node.right_slope = b.slope;
-            return {a.recorder, recorder.variables + static_cast<int>(recorder.nodes->size()) - 1, 1};
+            return {a.recorder, record.variables + static_cast<int>(record.nodes->size()) - 1, 1};
         }
         friend Link chained(const Link& a, Scalar factor) { return a.slope == 0 ? a : factor * a; }
     };

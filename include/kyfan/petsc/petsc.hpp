@@ -1,8 +1,17 @@
 #pragma once
 
+// <windows.h> makes macros of these names.
+#pragma push_macro("min")
+#pragma push_macro("max")
+#undef min
+#undef max
+
 #include <kyfan/petsc/bifunctions.hpp>
 #include <kyfan/petsc/sets.hpp>
 #include <kyfan/solve/solve.hpp>
+
+#pragma pop_macro("max")
+#pragma pop_macro("min")
 
 namespace kyfan::petsc {
 

@@ -296,12 +296,12 @@ private:
     }
 
     /// Infinite if no slope is to be seen.
-    Scalar inverse_slope_towards(const Point& at, Point& near) {
-        if (!this->defined(near)) {
+    Scalar inverse_slope_towards(const Point& at, Point& beside) {
+        if (!this->defined(beside)) {
             return infinity<Scalar>;
         }
         const auto [move, change, force] =
-            this->space().norms(near.image() - at.image(), near.field() - at.field(), at.field());
+            this->space().norms(beside.image() - at.image(), beside.field() - at.field(), at.field());
         return move > 0 && change > 64 * this->gradient_noise() * force ? move / change : infinity<Scalar>;
     }
 

@@ -42,7 +42,7 @@ struct RouteChoice {
 };
 
 /// Each row that applies is tried in turn, until the convergence test is passed.
-inline constexpr std::array<RouteChoice, 10> routes{{
+inline constexpr std::array<RouteChoice, 10> route_choices{{
     // Where the diagonal carries weight, sweeps cost far less than a factorisation. Elsewhere they fail at once.
     {SolveRoute::sweeps, 1, [](const Structure& s) { return s.affine && !s.has_rows && !s.is_tiny(); }},
     {SolveRoute::newton_by_sweeps, 1,
@@ -73,12 +73,13 @@ inline constexpr std::array<RouteChoice, 10> routes{{
 /// A place in that table.
 class Itinerary {
 public:
-    [[nodiscard]] SolveRoute route() const { return routes[row_].route; }
+    [[nodiscard]] SolveRoute route() const { return route_choices[row_].route; }
     [[nodiscard]] int attempt() const { return attempts_ - 1; }
 
     /// Goes to the next attempt that applies.
     void advance(const Structure& structure) {
-        while (attempts_ == routes[row_].attempts || (attempts_ == 0 && !routes[row_].applies(structure))) {
+        while (attempts_ == route_choices[row_].attempts ||
+               (attempts_ == 0 && !route_choices[row_].applies(structure))) {
             ++row_;
             attempts_ = 0;
         }
@@ -86,7 +87,7 @@ public:
     }
 
     void skip_to_last() {
-        row_ = routes.size() - 1;
+        row_ = route_choices.size() - 1;
         attempts_ = 0;
     }
 
