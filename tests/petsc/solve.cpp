@@ -27,6 +27,34 @@ TEST_CASE("solve: a planted obstacle problem by multigrid or by the KSP that the
     CHECK(refuses<petsc::Error>(solve, "nonsense"));
 }
 
+TEST_CASE("solve: matrices in blocks, whose active set cuts through them") {
+    const Sparse matrix = mesh(12, 0);  // each rank's share is a multiple of 3
+    const VectorXd wave = Random(3).vector(matrix.rows());
+    const VectorXd planted = wave.cwiseMax(0);
+    Division division(matrix.rows());
+    const auto rows = static_cast<PetscInt>(division.part(wave).size());
+    for (const MatType type : {MATBAIJ, MATSBAIJ, MATAIJ, MATDENSE}) {
+        const auto blocks = Handle<Mat>::made_by(MatCreate, PETSC_COMM_WORLD);
+        call(MatSetSizes, blocks.get(), rows, rows, PetscInt{PETSC_DECIDE}, PetscInt{PETSC_DECIDE});
+        call(MatSetBlockSize, blocks.get(), 3);
+        call(MatSetType, blocks.get(), type);
+        call(MatSetUp, blocks.get());
+        if (std::string(type) == MATSBAIJ) {
+            call(MatSetOption, blocks.get(), MAT_IGNORE_LOWER_TRIANGULAR, PETSC_TRUE);
+        }
+        division.fill(blocks.get(), matrix);
+        const auto f = petsc::affine(blocks.get(), division.vector((-wave).cwiseMax(0) - matrix * planted));
+        for (const char* options : {"", "-ksp_type cg -pc_type jacobi"}) {
+            const WithOptions given(options);
+            Vec x = division.vector(0 * wave);
+            const auto result = petsc::solve(f, petsc::box(x, 0, PETSC_INFINITY), x, {.tolerance = 1e-11});
+            CAPTURE(type, options, result);
+            CHECK(result.converged());
+            CHECK(error(division.whole(x), planted) < 1e-8);
+        }
+    }
+}
+
 TEST_CASE("solve: a function on vectors with and without its Jacobian") {
     const Sparse matrix = mesh(10, 0);
     const VectorXd planted = Random(1).vector(100, -1, 2).cwiseMax(0);

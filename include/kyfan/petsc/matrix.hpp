@@ -39,13 +39,13 @@ public:
     }
 
     /// Whether `own_rows` can be had: not for a matrix known only by its action, or by one triangle.
-    [[nodiscard]] bool has_rows() const {
-        PetscBool listed = PETSC_FALSE;
-        call([&] {
-            return PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(get()), &listed, MATSEQAIJ, MATMPIAIJ,
-                                             MATSEQBAIJ, MATMPIBAIJ, "");
-        });
-        return listed == PETSC_TRUE;
+    [[nodiscard]] bool has_rows() const { return is_one_of(MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ); }
+
+    /// The matrix in a type from which single rows and columns can be taken. The block types give only whole
+    /// blocks, and refuse on some ranks alone, so they are copied.
+    [[nodiscard]] Handle<Mat> by_entries() const {
+        const bool has_blocks = is_one_of(MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ);
+        return has_blocks ? Handle<Mat>::made_by(MatConvert, get(), MATAIJ, MAT_INITIAL_MATRIX) : mat_;
     }
 
     /// A copy of this rank's rows, in its own numbering, and the halo that they read.
@@ -88,6 +88,13 @@ public:
     }
 
 private:
+    [[nodiscard]] bool is_one_of(auto... types) const {
+        PetscBool listed = PETSC_FALSE;
+        call(
+            [&] { return PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(get()), &listed, types..., ""); });
+        return listed == PETSC_TRUE;
+    }
+
     std::optional<kyfan::petsc::Space> space_;
     Handle<Mat> mat_;
     Handle<Vec> x_, out_;

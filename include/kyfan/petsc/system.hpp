@@ -18,6 +18,7 @@ public:
 
     void take(const Matrix& jacobian) {
         matrix_ = jacobian;
+        entries_ = {};
         sweeps_.reset();
     }
 
@@ -105,8 +106,11 @@ private:
             free_.size(), [&](Index k) { return first + static_cast<PetscInt>(free_[k]); });
         const auto rows = Handle<IS>::made_by(ISCreateGeneral, comm, static_cast<PetscInt>(numbers.size()),
                                               numbers.data(), PETSC_COPY_VALUES);
+        if (entries_.get() == nullptr) {
+            entries_ = matrix_.by_entries();
+        }
         const auto block =
-            Handle<Mat>::made_by(MatCreateSubMatrix, matrix_.get(), rows.get(), rows.get(), MAT_INITIAL_MATRIX);
+            Handle<Mat>::made_by(MatCreateSubMatrix, entries_.get(), rows.get(), rows.get(), MAT_INITIAL_MATRIX);
         packed_.resize(free_.size());
         free_.gather(diagonal(), packed_);
         call(MatSetOption, block.get(), MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE);
@@ -133,6 +137,7 @@ private:
 
     kyfan::petsc::Space space_;
     Matrix matrix_;
+    Handle<Mat> entries_;  // made when a factorisation first needs it
     Units<double> units_;
     Subset free_;
     Handle<KSP> ksp_;
