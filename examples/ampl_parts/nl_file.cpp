@@ -96,6 +96,9 @@ void NlFile::read_pattern() {
     std::vector<Eigen::Triplet<double>> entries(static_cast<std::size_t>(nzc));
     for (int row = 0; row < n_con; ++row) {
         for (const cgrad* entry = Cgrad[row]; entry != nullptr; entry = entry->next) {
+            if (entry->varno < 0 || entry->varno >= n_var || entry->goff < 0 || entry->goff >= nzc) {
+                refuse("the file is damaged: the Jacobian of " + row_name(row) + " has an entry out of range");
+            }
             entries[static_cast<std::size_t>(entry->goff)] = {row, entry->varno, entry->coef};
         }
     }
@@ -125,7 +128,12 @@ const Eigen::VectorXd& NlFile::rows(const Eigen::VectorXd& x) {
 NlFile::Rows NlFile::jacobian(const Eigen::VectorXd& x) {
     ASL* asl = library_.get();
     fint failed = 0;
-    jacval(const_cast<double*>(x.data()), derivatives_.data(), &failed);
+    // Left to evaluate the rows itself, the library forgets to report a derivative that fails, and ends the
+    // process.
+    conval(const_cast<double*>(x.data()), rows_.data(), &failed);
+    if (failed == 0) {
+        jacval(const_cast<double*>(x.data()), derivatives_.data(), &failed);
+    }
     Rows matrix = 0 * pattern;
     for (Eigen::Index k = 0; const Eigen::Index slot : slots_) {
         matrix.valuePtr()[slot] += failed != 0 ? not_a_number : derivatives_[k++];

@@ -77,6 +77,12 @@ class Solved(unittest.TestCase):
         m.solutions.load_from(solve(m))
         self.assertEqual(m.x.value, 5)
 
+    def test_a_derivative_that_is_infinite_at_the_start(self):
+        for field in (lambda x: pyo.sqrt(x) - 2, lambda x: x**0.5 - 2):
+            m = one_pair(field)
+            m.solutions.load_from(solve(m))
+            self.assertAlmostEqual(m.x.value, 4)
+
     def test_a_binary_file(self):
         """The pair 2x − 6 ≥ 0 and x ≥ 0. Pyomo writes only text."""
         header = "b3 1 1 0\n 1 1 0 0 0\n 0 0 1 0 0 0\n 0 0\n 0 0 0\n 0 0 1 1\n 0 0 0 0 0\n 1 0\n 0 0\n 0 0 0 0 0\n"
