@@ -151,8 +151,8 @@ public:
     double step_cost(Problem& problem) {
         View view(*this, problem);
         const auto& start = core_.start();
-        if ((std::same_as<System, SparseSystem<Work>> || is_sparse_) &&
-            !view.linearise(start.z.head(form_->variables()), start.field, start.field)) {
+        const bool is_analysed = std::same_as<System, SparseSystem<Work>> || is_sparse_;
+        if (is_analysed && !view.linearise(start.z.head(form_->variables()), start.field, start.field)) {
             if constexpr (may_be_sparse && !recorded) {
                 if (sparse_.source.is_too_dense()) {
                     return infinity<double>;
@@ -161,7 +161,8 @@ public:
             return 0;  // the methods will find a point with a finite Jacobian
         }
         auto& system = system_of(*this);
-        return (has_cones() ? system.factor_cost(with_cone_rows(*form_)) : system.factor_cost(*form_)) +
+        return (is_analysed && has_cones() ? system.factor_cost(with_cone_rows(*form_))
+                                           : system.factor_cost(*form_)) +
                (differenced && !is_sparse_ ? static_cast<double>(form_->variables()) : 0);
     }
 
