@@ -42,6 +42,7 @@ TEST_CASE("constrained: the projection on a lens, with each kind of Jacobian") {
         STATIC_REQUIRE(kyfan::FeasibleSet<std::remove_cvref_t<decltype(lens)>>);
         CHECK(kyfan::project(lens, vec(0.1, 0.2)) == vec(0.1, 0.2));
         CHECK(error(kyfan::project(lens, vec(0.5, 3)), vec(0, 1)) < accuracy);
+        CHECK(error(kyfan::project(lens, vec(-1e-17, 1 + 3e-6)), vec(0, 1)) < accuracy);
         CHECK(error(kyfan::project(lens, vec(0, -1e6)), vec(0, -1)) < accuracy);
         CHECK(error(kyfan::project(lens, vec(3, 0)), vec(std::sqrt(2) - 1, 0)) < accuracy);
         CHECK(error(kyfan::project(lens, vec(3, 3)), vec(0.8 * std::sqrt(2) - 1, 0.6 * std::sqrt(2))) < accuracy);

@@ -189,7 +189,8 @@ private:
         if (result.status == Status::infeasible || result.status == Status::non_finite) {
             throw Breakdown(result.status, result.message);
         }
-        if (!result.converged()) {
+        // A target just outside has multipliers that are lost in rounding, but its nearest point is not.
+        if (!result.converged() && result.status != Status::precision_limit) {
             throw Breakdown(Status::stalled,
                             "The projection on the constraints did not converge: check that g is smooth and "
                             "convex, that its Jacobian is right, and that some point has g(x) < 0.");
