@@ -101,7 +101,7 @@ int Program::run(int argc, char** argv, const std::function<bool()>& body) noexc
         failure = error.what();
     }
     watch_.reset();
-    std::cerr << "error: " << failure << '\n';
+    std::cerr << report_.str() << "error: " << failure << '\n';
     return 2;
 }
 

@@ -6,8 +6,10 @@
 #include <kyfan/io/matrix_file.hpp>
 #include <memory>
 #include <optional>
+#include <sstream>
 #include <string>
 #include <support/watch.hpp>
+#include <utility>
 #include <vector>
 
 namespace CLI {
@@ -37,9 +39,9 @@ public:
     /// A file to write. Its folder is checked at once, and not after a long solve.
     void output(const std::string& name, std::string& file, const std::string& help);
 
-    /// Adds --heading. Files that are read with `reading()` say what was found in them.
+    /// Adds --heading. Files that are read with `reading()` say after the result what was found in them.
     void table_options();
-    [[nodiscard]] kyfan::ReadOptions reading() const { return {has_heading_, &std::cout}; }
+    [[nodiscard]] kyfan::ReadOptions reading() { return {has_heading_, &report_}; }
 
     /// Adds the tolerance under this name, and --time-limit, --max-iterations and --trace.
     void solver_options(const std::string& tolerance = "--tolerance",
@@ -56,7 +58,7 @@ public:
     template <class Result>
     void print(const Result& result) {
         watch().clear();
-        std::cout << result;
+        std::cout << result << std::exchange(report_, {}).str();
     }
 
     /// Returns 0 if `body` says that it converged, 1 if not, and 2 for bad input or lost output.
@@ -67,6 +69,7 @@ private:
     kyfan::Options options_;
     std::optional<double> time_limit_;
     std::string trace_file_;
+    std::ostringstream report_;
     bool has_heading_ = false;
     bool silent_ = false;
     std::optional<Watch> watch_;
