@@ -88,7 +88,7 @@ TEST_CASE("contact: a table on four legs, whose reactions are not unique") {
 }
 
 TEST_CASE("contact: a tower too tall for sweeps, cold and from the step before") {
-    const Index height = 400 / seed_stride;
+    const Index height = 400;
     const VectorXd loads = VectorXd::LinSpaced(height, static_cast<double>(height), 1);
     const auto cold = kyfan::solve(tower(height, 0.2));
     CHECK(cold.converged());
