@@ -11,7 +11,9 @@ namespace kyfan::detail {
 /// Gauss–Seidel sweeps, and between them a correction of the free variables from coarser problems. That is the
 /// truncated Newton multigrid of Gräser and Kornhuber, on Notay's aggregates and K-cycle.
 ///
-/// On several processes each sweeps its own rows, with the others' values as they stood before the sweep.
+/// On several processes each sweeps its own rows, with the others' values as they stood before the sweep. A K-cycle
+/// visits each level twice as often as the one above, and every visit waits for sums over all processes. So there a
+/// deep level takes its two cycles only at its first visit, as in an F-cycle, and the sums grow like log n.
 template <class Scalar, class Halo = NoHalo>
 class BoxMultigrid {
     using Vector = VectorX<Scalar>;
@@ -82,6 +84,9 @@ public:
 
 private:
     static constexpr Index coarsest = 24;
+    /// Levels from this depth on are deep. With fewer full levels, the iterations grow with the size.
+    static constexpr std::size_t first_deep_level = 3;
+    static constexpr bool is_distributed = !std::same_as<Halo, NoHalo>;
 
     /// A vector that the matrix multiplies has the halo's entries after its own.
     struct Level {
@@ -134,6 +139,7 @@ private:
         Eigen::Array<bool, Eigen::Dynamic, 1> free;
         // The linear problem for the free variables of a finer level. A group with none has the inverse 0.
         Vector truncated, inverse, right, first, second, image, second_image;
+        Scalar length = 0;  // of the first cycle's step, if it has been measured for the present correction
     };
 
     [[nodiscard]] auto space() const { return levels_[0].halo.space(); }
@@ -195,6 +201,9 @@ private:
                 coarse.right[level.group[i]] += level.b[i] - level.row_times(level.matrix.valuePtr(), i, level.x);
             }
         });
+        for (Level& below : levels_) {
+            below.length = 0;
+        }
         solve_linear(depth + 1);
         level.for_each_row([&](Index i) {
             if (level.free[i]) {
@@ -267,10 +276,14 @@ private:
             });
         };
         cycle(depth, level.first);
-        find_image(level.first, level.image);
         auto first = level.first.head(level.size()).array();
+        if (is_distributed && depth >= first_deep_level && level.length > 0) {
+            first *= level.length;
+            return;
+        }
+        find_image(level.first, level.image);
         const auto [energy, drive] = space().sums(first * level.image.array(), first * level.right.array());
-        const Scalar length = energy > 0 ? drive / energy : 0;
+        const Scalar length = level.length = energy > 0 ? drive / energy : 0;
         // Two cycles must cost less than the level above.
         if (energy <= 0 || 3 * level.total_size > levels_[depth - 1].total_size) {
             first *= length;
