@@ -64,6 +64,20 @@ public:
         return matrices_.back().get();
     }
 
+    /// A matrix that is known only by `action`, which must outlive it.
+    Mat shell(VecFunction& action) {
+        const auto rows = static_cast<PetscInt>(size_);
+        matrices_.push_back(Handle<Mat>::made_by(MatCreateShell, PETSC_COMM_WORLD, rows, rows,
+                                                 PetscInt{PETSC_DECIDE}, PetscInt{PETSC_DECIDE}, &action));
+        const auto multiply = +[](Mat mat, Vec x, Vec out) -> PetscErrorCode {
+            VecFunction* context = nullptr;
+            PetscCall(MatShellGetContext(mat, &context));
+            return (*context)(x, out);
+        };
+        call(MatShellSetOperation, matrices_.back().get(), MATOP_MULT, reinterpret_cast<void (*)()>(multiply));
+        return matrices_.back().get();
+    }
+
     [[nodiscard]] VecFunction function(const Field& field) const {
         return [this, field](Vec x, Vec out) {
             fill(out, field(whole(x)));

@@ -50,6 +50,46 @@ TEST_CASE("faults: an exception or an error code from F") {
     CHECK(refuses<petsc::Error>([&] { return petsc::solve(problem.f(), problem.set, problem.x); }, "out of range"));
 }
 
+TEST_CASE("faults: an error code from the action of M, at any of its calls") {
+    Faulty problem;
+    const VecFunction sound = problem.division.function(linear(Random(3).monotone(8, 2), VectorXd::Zero(8)));
+    int calls_left = 0;
+    VecFunction action = [&](Vec at, Vec out) -> PetscErrorCode {
+        sound(at, out);
+        return --calls_left == 0 && on_last_rank() ? PETSC_ERR_ARG_OUTOFRANGE : PetscErrorCode{};
+    };
+    const auto f = petsc::affine(problem.division.shell(action), problem.division.vector(VectorXd::Ones(8)));
+    const WithOptions given("-ksp_type gmres");
+    for (int first_fault = 1; first_fault <= 20; ++first_fault) {
+        calls_left = first_fault;
+        Vec x = problem.division.vector(VectorXd::Ones(8));
+        CHECK(refuses<petsc::Error>([&] { return petsc::solve(f, problem.set, x); }, "out of range"));
+    }
+}
+
+TEST_CASE("faults: a matrix that is not assembled, or whose block has no factor") {
+    Faulty problem;
+    const Sparse identity = MatrixXd::Identity(8, 8).sparseView();
+    const auto touch = [](Vec /*x*/, Mat mat) {
+        return on_last_rank() ? MatSetValue(mat, 7, 7, 2, INSERT_VALUES) : PetscErrorCode{};
+    };
+    const WithOptions given("-pc_type bjacobi -sub_pc_type lu -sub_ksp_error_if_not_converged");
+    Mat touched = problem.division.matrix(identity);
+    const auto f = petsc::affine(touched, problem.x);
+    call(touch, nullptr, touched);
+    CHECK(refuses([&] { return petsc::solve(f, problem.set, problem.x); }, "M is not assembled"));
+    const auto g =
+        petsc::variational(problem.x, problem.division.function(linear(MatrixXd(identity), VectorXd::Zero(8))),
+                           touch, problem.division.matrix(identity));
+    CHECK(refuses([&] { return petsc::solve(g, problem.set, problem.x); }, "J is not assembled"));
+
+    MatrixXd singular = identity;
+    singular.bottomRightCorner(2, 2).setOnes();
+    const auto h = petsc::affine(problem.division.matrix(singular.sparseView()),
+                                 problem.division.vector(vec(1, 1, 1, 1, 1, 1, 1, 1)));
+    CHECK(refuses<petsc::Error>([&] { return petsc::solve(h, problem.set, problem.x); }, "pivot"));
+}
+
 TEST_CASE("faults: a limit") {
     Faulty problem;
     const std::chrono::duration<double> time(on_last_rank() ? 0 : inf);
@@ -98,6 +138,8 @@ TEST_CASE("faults: a bad argument") {
         },
         "step is -1"));
     if (PetscGlobalSize > 1) {
+        const auto own = Handle<Mat>::made_by(MatCreateSeqAIJ, PETSC_COMM_SELF, 8, 8, 1, nullptr);
+        CHECK(refuses([&] { return petsc::affine(own.get(), problem.x); }, "communicators differ"));
         CHECK(refuses([&] { return petsc::simplex(problem.x, here(2, 1)); }, "differs from rank to rank"));
     }
 }

@@ -55,6 +55,53 @@ TEST_CASE("solve: matrices in blocks, whose active set cuts through them") {
     }
 }
 
+TEST_CASE("solve: matrices that are nested, sliced, transposed or known only by their action") {
+    const Sparse matrix = mesh(12, 0.2);
+    const VectorXd wave = Random(4).vector(matrix.rows());
+    const VectorXd planted = wave.cwiseMax(0);
+    Division division(matrix.rows());
+    Mat plain = division.matrix(matrix);
+    VecFunction product = division.function(linear(MatrixXd(matrix), 0 * wave));
+    const std::array matrices{Handle<Mat>::made_by(MatCreateNest, PETSC_COMM_WORLD, 1, nullptr, 1, nullptr, &plain),
+                              Handle<Mat>::made_by(MatConvert, plain, MATSELL, MAT_INITIAL_MATRIX),
+                              Handle<Mat>::made_by(MatConvert, plain, MATAIJPERM, MAT_INITIAL_MATRIX),
+                              Handle<Mat>::made_by(MatCreateTranspose, division.matrix(matrix.transpose())),
+                              Handle<Mat>::sharing("the shell", division.shell(product))};
+    for (int kind = 0; const Handle<Mat>& given : matrices) {
+        const auto f = petsc::affine(given.get(), division.vector((-wave).cwiseMax(0) - matrix * planted));
+        for (const char* options : {"", "-ksp_type bcgs"}) {
+            const WithOptions set(options);
+            Vec x = division.vector(0 * wave);
+            const auto result = petsc::solve(f, petsc::box(x, 0, PETSC_INFINITY), x, {.tolerance = 1e-11});
+            CAPTURE(kind, options, result);
+            CHECK(result.converged());
+            CHECK(error(division.whole(x), planted) < 1e-8);
+        }
+        ++kind;
+    }
+}
+
+TEST_CASE("solve: Newton's method from a start where its full steps run away") {
+    const Sparse matrix = 1e-3 * mesh(10, 0);
+    const VectorXd planted = Random(5).vector(100);
+    Division division(100);
+    const VecFunction field = division.function([&](const VectorXd& x) -> VectorXd {
+        return matrix * (x - planted) + (x - planted).array().atan().matrix();
+    });
+    const auto jacobian = [&](Vec x, Mat out) {
+        const VectorXd slopes = 1 / (1 + (division.whole(x) - planted).array().square());
+        division.fill(out, matrix + Sparse(slopes.asDiagonal()));
+    };
+    const WithOptions given("-ksp_type cg");
+    Vec x = division.vector(VectorXd::Constant(100, 30));
+    const auto result = petsc::solve(petsc::variational(x, field, jacobian, division.matrix(matrix)),
+                                     petsc::box(x, PETSC_NINFINITY, PETSC_INFINITY), x, {.tolerance = 1e-11});
+    CAPTURE(result);
+    CHECK(result.converged());
+    CHECK(result.method == "active-set Newton");
+    CHECK(error(division.whole(x), planted) < 1e-9);
+}
+
 TEST_CASE("solve: a function on vectors with and without its Jacobian") {
     const Sparse matrix = mesh(10, 0);
     const VectorXd planted = Random(1).vector(100, -1, 2).cwiseMax(0);

@@ -36,6 +36,7 @@ public:
     }
 
     [[nodiscard]] const Matrix& jacobian() const { return matrix_; }
+    void require_assembled() const { matrix_.require_assembled("petsc::affine: M"); }
 
     void field(const Vector& x, Vector& out) const {
         out.resize(x.size());
@@ -69,7 +70,10 @@ public:
     [[nodiscard]] Matrix jacobian(const Eigen::VectorXd& x) const
         requires(!std::same_as<Jacobian, Nothing>)
     {
-        this->space().together([&] { call(*jacobian_, Placed(x_, x.data()).get(), matrix_.get()); });
+        this->space().together([&] {
+            call(*jacobian_, Placed(x_, x.data()).get(), matrix_.get());
+            matrix_.require_assembled("petsc::variational: J");
+        });
         return matrix_;
     }
 

@@ -19,6 +19,11 @@ public:
         : space_(space), x_(space.shell_vector()), out_(space.shell_vector()) {
         space.together([&] {
             mat_ = Handle<Mat>::sharing(name, mat);
+            int likeness = MPI_UNEQUAL;
+            MPI_Comm_compare(comm_of(mat), space.comm(), &likeness);
+            if (likeness != MPI_IDENT && likeness != MPI_CONGRUENT) {
+                reject(name, " and the Vec must be on the same ranks, but their communicators differ");
+            }
             PetscInt rows = 0;
             PetscInt columns = 0;
             call(MatGetLocalSize, mat, &rows, &columns);
@@ -38,14 +43,24 @@ public:
         call(MatMultAdd, get(), from.get(), offset != nullptr ? offset : to.get(), to.get());
     }
 
-    /// Whether `own_rows` can be had: not for a matrix known only by its action, or by one triangle.
-    [[nodiscard]] bool has_rows() const { return is_one_of(MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ); }
+    /// `MatSetValues` on one rank leaves that rank alone unable to multiply, so this is asked beforehand.
+    void require_assembled(std::string_view name) const {
+        PetscBool assembled = PETSC_FALSE;
+        call(MatAssembled, get(), &assembled);
+        if (assembled == PETSC_FALSE) {
+            reject(name, " is not assembled: call MatAssemblyBegin and MatAssemblyEnd after setting its values");
+        }
+    }
 
-    /// The matrix in a type from which single rows and columns can be taken. The block types give only whole
-    /// blocks, and refuse on some ranks alone, so they are copied.
+    /// Whether `own_rows` can be had.
+    [[nodiscard]] bool is_sparse() const { return is_aij() || converts_to_aij(); }
+    /// Whether `by_entries` can. Any other matrix is known only by its action.
+    [[nodiscard]] bool has_entries() const { return is_sparse() || is_one_of(MATSEQDENSE, MATMPIDENSE); }
+
+    /// The matrix in a type from which single rows and columns can be taken. The others give only whole blocks, and
+    /// refuse on some ranks alone, so they are copied.
     [[nodiscard]] Handle<Mat> by_entries() const {
-        const bool has_blocks = is_one_of(MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ);
-        return has_blocks ? Handle<Mat>::made_by(MatConvert, get(), MATAIJ, MAT_INITIAL_MATRIX) : mat_;
+        return converts_to_aij() ? Handle<Mat>::made_by(MatConvert, get(), MATAIJ, MAT_INITIAL_MATRIX) : mat_;
     }
 
     /// A copy of this rank's rows, in its own numbering, and the halo that they read.
@@ -53,8 +68,9 @@ public:
         PetscInt first = 0;
         PetscInt last = 0;
         MatInfo info;
-        call(MatGetOwnershipRange, get(), &first, &last);
-        call(MatGetInfo, get(), MAT_LOCAL, &info);
+        const Handle<Mat> entries = by_entries();
+        call(MatGetOwnershipRange, entries.get(), &first, &last);
+        call(MatGetInfo, entries.get(), MAT_LOCAL, &info);
         rows.resize(last - first, last - first);
         std::vector<PetscInt> wanted;
         std::vector<int> crossing;
@@ -67,7 +83,7 @@ public:
                 PetscInt count = 0;
                 const PetscInt* columns = nullptr;
                 const double* values = nullptr;
-                trap.check(MatGetRow(get(), first + i, &count, &columns, &values));
+                trap.check(MatGetRow(entries.get(), first + i, &count, &columns, &values));
                 for (PetscInt k = 0; k < count; ++k, ++entry) {
                     rows.valuePtr()[entry] = values[k];
                     rows.innerIndexPtr()[entry] = static_cast<int>(columns[k] - first);
@@ -76,7 +92,7 @@ public:
                         crossing.push_back(entry);
                     }
                 }
-                trap.check(MatRestoreRow(get(), first + i, &count, &columns, &values));
+                trap.check(MatRestoreRow(entries.get(), first + i, &count, &columns, &values));
             }
         });
         Halo halo(*space_, last - first, wanted);
@@ -88,11 +104,19 @@ public:
     }
 
 private:
+    /// A type that is derived from one of these counts too.
     [[nodiscard]] bool is_one_of(auto... types) const {
         PetscBool listed = PETSC_FALSE;
-        call(
-            [&] { return PetscObjectTypeCompareAny(reinterpret_cast<PetscObject>(get()), &listed, types..., ""); });
+        call([&] {
+            return PetscObjectBaseTypeCompareAny(reinterpret_cast<PetscObject>(get()), &listed, types..., "");
+        });
         return listed == PETSC_TRUE;
+    }
+
+    [[nodiscard]] bool is_aij() const { return is_one_of(MATSEQAIJ, MATMPIAIJ); }
+
+    [[nodiscard]] bool converts_to_aij() const {
+        return is_one_of(MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ, MATSEQSELL, MATMPISELL, MATIS, MATNEST);
     }
 
     std::optional<kyfan::petsc::Space> space_;

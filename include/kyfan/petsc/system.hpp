@@ -5,6 +5,7 @@
 #include <kyfan/linalg/sweeps.hpp>
 #include <kyfan/newton/linear_system.hpp>
 #include <kyfan/petsc/matrix.hpp>
+#include <kyfan/petsc/shell.hpp>
 
 namespace kyfan::detail::petsc {
 
@@ -23,7 +24,9 @@ public:
     }
 
     using LinearSystem::add_product;
-    void add_product(In<double> x, Out<double> out) override { matrix_.multiply_add(x, nullptr, out); }
+    void add_product(In<double> x, Out<double> out) override {
+        space().together([&] { matrix_.multiply_add(x, nullptr, out); });
+    }
 
     /// A `Mat` need not show its entries, so this takes the largest response to a few patterns of signs, and |M| is
     /// taken to be symmetric.
@@ -51,7 +54,7 @@ public:
         if (has_found_start_) {
             return false;
         }
-        if (SparseRows<double> rows; !sweeps_ && matrix_.has_rows()) {
+        if (SparseRows<double> rows; !sweeps_ && matrix_.is_sparse()) {
             Halo halo = matrix_.own_rows(rows);
             sweeps_.emplace(std::move(rows), std::move(halo));
         }
@@ -100,27 +103,50 @@ private:
         }
         right_ = shell_vector(comm, free_.size());
         solution_ = shell_vector(comm, free_.size());
+        packed_.resize(free_.size());
+        const Handle<Mat> block = matrix_.has_entries() ? free_block() : free_action();
+        ksp_ = Handle<KSP>::made_by(KSPCreate, comm);
+        call(KSPSetOperators, ksp_.get(), block.get(), block.get());
+        call(KSPSetTolerances, ksp_.get(), ksp_tolerance, 0.0, 1e10, 1000);
+        set_up(space(), ksp_.get());
+        return true;
+    }
+
+    /// The rows and columns of the free variables, with the added diagonal.
+    Handle<Mat> free_block() {
         PetscInt first = 0;
         call(MatGetOwnershipRange, matrix_.get(), &first, nullptr);
         const VectorX<PetscInt> numbers = VectorX<PetscInt>::NullaryExpr(
             free_.size(), [&](Index k) { return first + static_cast<PetscInt>(free_[k]); });
-        const auto rows = Handle<IS>::made_by(ISCreateGeneral, comm, static_cast<PetscInt>(numbers.size()),
-                                              numbers.data(), PETSC_COPY_VALUES);
+        const auto rows =
+            Handle<IS>::made_by(ISCreateGeneral, space().comm(), static_cast<PetscInt>(numbers.size()),
+                                numbers.data(), PETSC_COPY_VALUES);
         if (entries_.get() == nullptr) {
             entries_ = matrix_.by_entries();
         }
-        const auto block =
+        auto block =
             Handle<Mat>::made_by(MatCreateSubMatrix, entries_.get(), rows.get(), rows.get(), MAT_INITIAL_MATRIX);
-        packed_.resize(free_.size());
         free_.gather(diagonal(), packed_);
         call(MatSetOption, block.get(), MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE);
         call(MatDiagonalSet, block.get(), Placed(right_, packed_.data()).get(), ADD_VALUES);
+        return block;
+    }
 
-        ksp_ = Handle<KSP>::made_by(KSPCreate, comm);
-        call(KSPSetOperators, ksp_.get(), block.get(), block.get());
-        call(KSPSetTolerances, ksp_.get(), ksp_tolerance, 0.0, 1e10, 1000);
-        call(KSPSetFromOptions, ksp_.get());
-        return true;
+    /// The same for a matrix that is known only by its action.
+    Handle<Mat> free_action() {
+        Vector added(free_.size());
+        free_.gather(diagonal(), added);
+        const auto apply = [space = space_, matrix = matrix_, free = free_, added](const Vector& in, Vector& out) {
+            Vector x = Vector::Zero(space.rows());
+            Vector image = x;
+            free.scatter(in, x);
+            space.together([&] { matrix.multiply_add(x, nullptr, image); });
+            free.gather(image, out);
+            out += added.cwiseProduct(in);
+            return true;
+        };
+        shell_ = std::make_shared<ShellMatrix>(space().comm(), free_.size(), apply);
+        return Handle<Mat>::sharing("the shell", shell_->get());
     }
 
     /// A solve that has not converged still gives a direction, which the caller judges.
@@ -130,6 +156,9 @@ private:
             free_.gather(z.cwiseProduct(units_.g), packed_);
             call(KSPSolve, ksp_.get(), Placed(right_, packed_.data()).get(),
                  Placed(solution_, solution.data()).get());
+            if (!matrix_.has_entries()) {
+                shell_->rethrow_failure();
+            }
             free_.scatter(solution, z);
             z.array() /= units_.z.array();
         }
@@ -140,6 +169,7 @@ private:
     Handle<Mat> entries_;  // made when a factorisation first needs it
     Units<double> units_;
     Subset free_;
+    std::shared_ptr<ShellMatrix> shell_;
     Handle<KSP> ksp_;
     Handle<Vec> right_, solution_;
     Vector packed_;

@@ -37,6 +37,9 @@ Vector checked_start(std::string_view name, const F& f, const Set& set, const Sp
         space.together(
             [&] { require_size("f", static_cast<Index>(f.dimension()), "the dimension of C", x.size()); });
     }
+    if constexpr (requires { f.require_assembled(); }) {
+        space.together([&] { f.require_assembled(); });
+    }
     return x;
 }
 
