@@ -8,15 +8,18 @@ namespace kyfan {
 /// g(x) = weight·‖x‖₁.
 class L1Norm {
 public:
+    /// The weight must be finite and at least 0.
     explicit L1Norm(double weight = 1) : weight_(weight) { detail::require_nonnegative("L1Norm: weight", weight); }
 
-    [[nodiscard]] double weight() const { return weight_; }
+    [[nodiscard]] double weight() const { return weight_; }  ///< The factor on ‖x‖₁.
 
+    /// g(x).
     template <RealVector X>
     [[nodiscard]] typename X::Scalar value(const X& x) const {
         return static_cast<typename X::Scalar>(weight_) * x.template lpNorm<1>();
     }
 
+    /// The soft threshold of x at step·weight.
     template <RealVector X>
     void prox(typename X::Scalar step, const X& x, X& out) const {
         const auto threshold = step * static_cast<typename X::Scalar>(weight_);

@@ -14,10 +14,12 @@ namespace kyfan {
 /// or of the nonzero ones of a dense matrix. Columns that share no row are moved together.
 class Sparsity {
 public:
+    /// S is n by n, and must cover every branch of F. It is copied.
     template <class Matrix>
         requires requires(const Matrix& S) { S.template cast<double>(); }
     explicit Sparsity(const Matrix& S) : pattern_(detail::sparse_copy<double>(S)) {}
 
+    /// Its stored entries are those that the Jacobian may have.
     [[nodiscard]] const Eigen::SparseMatrix<double>& pattern() const { return pattern_; }
 
 private:

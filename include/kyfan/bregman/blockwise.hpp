@@ -58,15 +58,18 @@ class Blockwise {
     }
 
 public:
+    /// The functions, in the order of the blocks.
     template <class Set, BregmanFunction... Phi>
         requires std::same_as<Functions, std::tuple<Phi...>>
     explicit Blockwise(const Set& product, Phi... functions)
         : Blockwise(product, Functions(std::move(functions)...)) {}
 
+    /// The same from a `std::vector` or a tuple, with one entry for each block.
     template <class Set>
     Blockwise(const Set& product, const Functions& functions)
         : blocks_(place(product, functions)), dimension_(product.dimension()) {}
 
+    /// φ(x).
     template <RealVector X>
     [[nodiscard]] typename X::Scalar value(const X& x) const {
         using Scalar = typename X::Scalar;
@@ -77,6 +80,7 @@ public:
         return total;
     }
 
+    /// Sets `out` to ∇φ(x).
     template <RealVector X>
     void gradient(const X& x, X& out) const {
         out.resize(x.size());
@@ -100,8 +104,10 @@ private:
     Index dimension_;
 };
 
+/// Functions given one by one may differ in type.
 template <class Set, BregmanFunction... Phi>
 Blockwise(const Set&, Phi...) -> Blockwise<std::tuple<Phi...>>;
+/// Those in a vector share one.
 template <class Set, BregmanFunction Phi>
 Blockwise(const Set&, std::vector<Phi>) -> Blockwise<std::vector<Phi>>;
 

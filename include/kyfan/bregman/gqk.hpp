@@ -74,8 +74,9 @@ class GQK {
     using Form = detail::FactoredForm<Scalar, sparse>;
 
 public:
-    using Vector = detail::VectorX<Scalar>;
+    using Vector = detail::VectorX<Scalar>;  ///< A column in the scalar type of A.
 
+    /// Throws `std::invalid_argument` unless A is positive definite, and symmetric to half the digits of its type.
     template <RealMatrix Matrix>
     explicit GQK(const Matrix& A) {
         const typename Form::Matrix matrix = *detail::hold(A);
@@ -88,6 +89,7 @@ public:
         form_ = std::make_shared<const Form>((matrix + transposed) / 2);
     }
 
+    /// ½xᵀAx.
     template <RealVector X>
     [[nodiscard]] typename X::Scalar value(const X& x) const {
         X image = x;
@@ -95,6 +97,7 @@ public:
         return x.dot(image) / 2;
     }
 
+    /// Sets `out` to Ax.
     template <RealVector X>
     void gradient(const X& x, X& out) const {
         detail::require_square("GQK: A", form_->matrix, "the size of x", x.size());
@@ -149,6 +152,7 @@ private:
     detail::SharedVector<Scalar> diagonal_;
 };
 
+/// The scalar type and the storage are those of A.
 template <RealMatrix Matrix>
 GQK(const Matrix&) -> GQK<typename Matrix::Scalar, detail::storage_of<Matrix>>;
 

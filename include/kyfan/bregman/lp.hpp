@@ -49,6 +49,7 @@ struct PowerKernel {
 /// φ = Σ|x|ᵖ/p for p > 1, the geometry of ℓp.
 class Lp : public detail::Separable<Lp> {
 public:
+    /// p must be finite and above 1.
     explicit Lp(double p) : p_(p) { detail::require(p > 1 && std::isfinite(p), "Lp: p", p, "finite and above 1"); }
 
     [[nodiscard]] detail::PowerKernel kernel(Index /*coordinate*/) const { return {p_}; }

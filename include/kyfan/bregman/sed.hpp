@@ -30,11 +30,13 @@ public:
 
 /// The squared Euclidean distance: φ = ½‖x‖², D(x,y) = ½‖x − y‖².
 struct SED {
+    /// ½‖x‖².
     template <RealVector X>
     [[nodiscard]] typename X::Scalar value(const X& x) const {
         return x.squaredNorm() / 2;
     }
 
+    /// Sets `out` to x.
     template <RealVector X>
     void gradient(const X& x, X& out) const {
         out = x;

@@ -9,15 +9,18 @@ template <class Phi>
     requires std::derived_from<Phi, detail::Separable<Phi>>
 class Shifted : public detail::Separable<Shifted<Phi>> {
 public:
+    /// A finite shift for each variable.
     template <RealVector Lower>
     Shifted(Phi phi, const Lower& lower)
         : phi_(std::move(phi)),
           origins_(detail::share<long double>(detail::finite_copy("Shifted: lower", lower))) {}
 
+    /// The same finite shift for all variables.
     Shifted(Phi phi, double lower) : phi_(std::move(phi)), origin_(lower) {
         detail::require(std::isfinite(lower), "Shifted: lower", lower, "finite");
     }
 
+    /// @privatesection
     [[nodiscard]] auto kernel(Index i) const { return phi_.kernel(i); }
     [[nodiscard]] long double origin(Index i) const {
         return phi_.origin(i) + (origins_ ? (*origins_)[i] : origin_);

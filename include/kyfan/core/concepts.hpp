@@ -6,6 +6,7 @@
 #include <kyfan/core/space.hpp>
 #include <kyfan/core/types.hpp>
 
+/// Equilibrium problems: find x in C with f(x,y) ≥ 0 for all y in C. F(x) is the gradient of f(x,·) at x.
 namespace kyfan {
 namespace detail {
 
@@ -44,7 +45,8 @@ concept Bifunction = requires(const T& f, const Vector& x, Vector& out) {
 };
 
 /// A closed convex set, known by its `dimension()` and its Euclidean projection: `project(x)` returns it,
-/// or `project(x, out)` fills it.
+/// or `project(x, out)` fills it. The dimension is the size of x. A member type `Vector` sets the type of a solve
+/// where neither x0 nor f does. The library's own sets have no member `project`: call `project(C, x)`.
 template <class T, class Vector = detail::NaturalVector<T>>
 concept FeasibleSet = requires(const T& set) {
     { set.dimension() } -> std::convertible_to<Index>;

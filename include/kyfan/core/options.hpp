@@ -8,10 +8,12 @@
 
 namespace kyfan {
 
+/// When a solve ends, and what it admits. Name only what differs, as in `{.tolerance = 1e-6}`.
 struct Options {
     /// An absolute bound on the residual. With none, the solve aims at a small error in x instead,
     /// whatever the units of F.
     std::optional<double> tolerance = std::nullopt;
+    /// For each call of `solve` or `Solver::run`. With 0, the start is only tested.
     std::int64_t max_iterations = 100'000;
     /// It acts within about one factorisation or evaluation of F.
     std::chrono::duration<double> time_limit{detail::infinity<double>};

@@ -9,23 +9,27 @@ namespace kyfan {
 /// What an observer sees at the start and after each iteration. The references last for that call only.
 template <RealVector Vector>
 struct Progress {
-    std::int64_t iteration;
-    const Vector& x;        ///< The method's current point of C.
-    const Vector& iterate;  ///< Its raw x_k, which may lie outside C.
+    std::int64_t iteration;  ///< The iterations so far; 0 at the start.
+    const Vector& x;         ///< The method's current point of C.
+    const Vector& iterate;   ///< Its raw x_k, which may lie outside C.
     typename Vector::Scalar
-        residual;  ///< Of x; or of the last point checked, if the observer's `reads_residual` is false.
-    double step;
-    std::int64_t evaluations;
-    std::int64_t projections;
-    double seconds;
-    double move;           ///< ‖x_k − x_{k−1}‖; infinite at the start.
-    double previous_norm;  ///< ‖x_{k−1}‖.
+        residual;              ///< Of x; or of the last point checked, if the observer's `reads_residual` is false.
+    double step;               ///< As `Solver::step_size`.
+    std::int64_t evaluations;  ///< Of F, so far.
+    std::int64_t projections;  ///< On C, so far.
+    double seconds;            ///< Wall time since this run began.
+    double move;               ///< ‖x_k − x_{k−1}‖; infinite at the start.
+    double previous_norm;      ///< ‖x_{k−1}‖.
     /// What the method's source stops on: ‖y − w‖ with a predictor y, √(‖x⁺ − w‖² + ‖y − x‖²) for Popov, else the
     /// move.
     double prediction;
 };
 
-enum class Action { proceed, stop };
+/// An observer's answer.
+enum class Action {
+    proceed,  ///< The same as no answer.
+    stop      ///< Ends the solve as `Status::stopped`, unless the present point passes the test.
+};
 
 /// A callable that watches a solve. It returns nothing, or an `Action`.
 template <class T, class Vector = Eigen::VectorXd>

@@ -13,31 +13,34 @@ struct ConvergenceTest {
     /// False: the value is the residual. True: no tolerance was given, and the value is the largest entry of the
     /// residual as a share of its own terms, raised where F is flat.
     bool scaled = false;
-    double value = detail::infinity<double>;
-    double tolerance = 0;
+    double value = detail::infinity<double>;  ///< Infinite if no point was tested.
+    double tolerance = 0;  ///< `Options::tolerance`, or the library's own bound if that was not given.
 };
 
+/// The point at which a solve ended, and why it ended. Only if `converged()` is x a solution.
 template <RealVector Vector>
 struct Result {
-    using Scalar = typename Vector::Scalar;
+    using Scalar = typename Vector::Scalar;  ///< float, double or long double.
 
     Vector x;                                    ///< The solution, or else the best finite point seen.
     Scalar residual = detail::infinity<Scalar>;  ///< ‖x − P_C(x − F(x))‖∞, or the KKT residual.
-    Status status = Status::iteration_limit;
-    std::string_view message;  ///< What to try next; empty after success.
-    std::string_view method;
-    ConvergenceTest test;
-    /// On a polyhedron, y with F(x) + Aᵀy = 0, positive on an active upper bound. Otherwise empty.
+    Status status = Status::iteration_limit;     ///< Why the solve ended.
+    std::string_view message;                    ///< What to try next; empty after success.
+    std::string_view method;  ///< The name of the method, or of the route of the plain solve, that produced x.
+    ConvergenceTest test;     ///< What x had to pass.
+    /// On a `Polyhedron`, y with F(x) + Aᵀy = 0, positive on an active upper bound. After the plain solve on a
+    /// `Constrained` set, those of g follow. Otherwise empty.
     detail::VectorX<Scalar> multipliers;
     detail::VectorX<Scalar> average;  ///< Empty unless `Options::keep_average` is set.
-    std::int64_t iterations = 0;
-    std::int64_t evaluations = 0;  ///< Of F, those of the convergence test included.
-    std::int64_t projections = 0;  ///< On C, those of the convergence test included.
+    std::int64_t iterations = 0;      ///< Since the start, or the last `Solver::reset`.
+    std::int64_t evaluations = 0;     ///< Of F, those of the convergence test included.
+    std::int64_t projections = 0;     ///< On C, those of the convergence test included.
     /// Empty unless it proves the status. With `infeasible`: a weight for each row, signed like the multipliers,
     /// under which the rows contradict each other. With `diverged`: a direction d along which C goes on for ever,
     /// with F(x)ᵀd < 0 on all of C.
     detail::VectorX<Scalar> certificate;
 
+    /// Whether x is finite, lies in C and has passed the test.
     [[nodiscard]] bool converged() const { return status == Status::converged; }
 };
 
@@ -54,6 +57,7 @@ std::ostream& print_ending(std::ostream& out, const Result<Vector>& result) {
 
 }  // namespace detail
 
+/// Prints the status, any advice, the method, the residual, the test and the counts, but not x.
 template <class Vector>
 std::ostream& operator<<(std::ostream& out, const Result<Vector>& result) {
     return detail::print_ending(out, result)

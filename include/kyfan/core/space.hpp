@@ -143,6 +143,7 @@ private:
 
 }  // namespace detail
 
+/// `EuclideanSpace`, `WeightedSpace` or `petsc::Space`. Only the library's own classes meet it.
 template <class T>
 concept InnerProductSpace = std::derived_from<T, detail::Reductions<T>>;
 
@@ -155,6 +156,7 @@ class WeightedSpace : public detail::Reductions<WeightedSpace<Scalar>> {
 public:
     static constexpr bool weighted = true;
 
+    /// One finite, positive weight for each variable.
     template <RealVector Weights>
     explicit WeightedSpace(const Weights& weights)
         : weights_(detail::share<Scalar>(detail::finite_copy("WeightedSpace: weights", weights))) {
@@ -165,6 +167,7 @@ public:
         }
     }
 
+    /// @privatesection
     template <class Terms>
     [[nodiscard]] auto weigh(const Eigen::ArrayBase<Terms>& terms) const {
         return weights_->array().template cast<typename Terms::Scalar>() * terms;
@@ -181,6 +184,7 @@ private:
     detail::SharedVector<Scalar> weights_;
 };
 
+/// The scalar type is that of the weights.
 template <RealVector Weights>
 WeightedSpace(const Weights&) -> WeightedSpace<typename Weights::Scalar>;
 

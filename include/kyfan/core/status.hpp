@@ -65,6 +65,7 @@ constexpr StatusText describe(Status status) {
 /// The enumerator's own spelling.
 constexpr std::string_view to_string(Status status) { return detail::describe(status).name; }
 
+/// Prints `to_string(status)`.
 inline std::ostream& operator<<(std::ostream& out, Status status) { return out << to_string(status); }
 
 }  // namespace kyfan

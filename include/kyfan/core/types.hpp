@@ -15,6 +15,7 @@
 
 namespace kyfan {
 
+/// The signed type of sizes and of positions, which count from 0.
 using Index = Eigen::Index;
 
 /// A dense Eigen column of float, double or long double, or an expression of one.

@@ -18,15 +18,16 @@ namespace kyfan {
 ///     std::cout << table;
 class Comparison {
 public:
+    /// The outcome of one `run`.
     struct Row {
-        std::string name;
-        Status status;
-        std::int64_t iterations;
-        std::int64_t evaluations;
-        std::int64_t projections;
-        double seconds;
-        double residual;  ///< Recomputed at the point returned.
-        Trace trace;
+        std::string name;          ///< As given to `run`.
+        Status status;             ///< Of the timed run, as are the counts.
+        std::int64_t iterations;   ///< As in `Result`.
+        std::int64_t evaluations;  ///< Of F.
+        std::int64_t projections;  ///< On C.
+        double seconds;            ///< Wall time, without the construction of the solver.
+        double residual;           ///< Recomputed at the point returned.
+        Trace trace;               ///< From the other run, whose counts include its residuals.
     };
 
     /// Runs the solver twice: once alone for the time and the counts, and once for the trace, whose residuals
@@ -48,6 +49,7 @@ public:
         return result;
     }
 
+    /// One for each `run`, in the order of the calls.
     [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
 
     /// The table, one line a method.
@@ -69,14 +71,16 @@ public:
         }
     }
 
-    // Each file appears whole or not at all. They throw `FileError`.
+    /// The table in a file, which appears whole or not at all. Throws `FileError`.
     void write_csv(const std::filesystem::path& path) const {
         detail::write_whole_file(path, [this](std::ostream& out) { write_csv(out); });
     }
+    /// The traces in a file, in the same way.
     void write_traces(const std::filesystem::path& path) const {
         detail::write_whole_file(path, [this](std::ostream& out) { write_traces(out); });
     }
 
+    /// Prints the table in aligned columns.
     friend std::ostream& operator<<(std::ostream& out, const Comparison& table) {
         std::size_t longest = 6;
         for (const Row& row : table.rows_) {

@@ -84,6 +84,7 @@ Matrix read_matrix(std::istream& in, std::string name = "input", const ReadOptio
     return detail::read_as<Matrix>(detail::TableReader<Scalar>(lines, options.has_heading), lines, options.report);
 }
 
+/// The same from a file, whose path then stands in the messages.
 template <class Matrix = Eigen::MatrixXd>
 Matrix read_matrix(const std::filesystem::path& path, const ReadOptions& options = {}) {
     std::ifstream file = detail::open_for_reading(path);

@@ -26,12 +26,14 @@ public:
         out_ = isatty(STDERR_FILENO) != 0 ? &std::cerr : nullptr;
 #endif
     }
+    /// On that stream, terminal or not. It must outlive the observer.
     explicit ProgressLine(std::ostream& terminal) : out_(&terminal) {}
 
     ProgressLine(const ProgressLine&) = delete;
     ProgressLine& operator=(const ProgressLine&) = delete;
     ~ProgressLine() { clear(); }
 
+    /// Rewrites the line, at most four times a second.
     template <class Vector>
     void operator()(const Progress<Vector>& now) {
         const double digits = -std::log10(static_cast<double>(now.residual));

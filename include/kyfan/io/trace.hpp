@@ -12,23 +12,27 @@ namespace kyfan {
 /// An observer that records every iteration.
 class Trace {
 public:
+    /// The members of `Progress` that have these names. The counts and the time are running totals.
     struct Row {
-        std::int64_t iteration;
-        std::int64_t evaluations;
-        std::int64_t projections;
-        double seconds;
-        double step;
-        double residual;
+        std::int64_t iteration;    ///< 0 at the start.
+        std::int64_t evaluations;  ///< Of F.
+        std::int64_t projections;  ///< On C.
+        double seconds;            ///< Wall time since the run began.
+        double step;               ///< As `Solver::step_size`.
+        double residual;           ///< Of this iteration's point of C.
     };
 
+    /// Adds a row.
     template <class Vector>
     void operator()(const Progress<Vector>& now) {
         rows_.push_back({now.iteration, now.evaluations, now.projections, now.seconds, now.step,
                          static_cast<double>(now.residual)});
     }
 
+    /// One for the start of each run, and one for each iteration.
     [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
 
+    /// A heading with the names of the members of `Row`, and then a line for each row.
     void write_csv(std::ostream& out) const {
         out << csv_headings << '\n';
         write_csv_rows(out, "");

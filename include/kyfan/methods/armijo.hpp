@@ -79,8 +79,10 @@ struct ArmijoState : BasicState<Problem> {
 /// one more, and about five projections.
 class ArmijoVip : public detail::MethodDefaults {
 public:
+    /// By default, the step of the search is measured at the start.
     explicit ArmijoVip(const ArmijoStep& rule = {}) : rule_(rule) {}
 
+    /// @privatesection
     template <class Problem>
     detail::ArmijoState<Problem> start(Problem& problem, const typename Problem::Point& first) const {
         return {problem, first, rule_};

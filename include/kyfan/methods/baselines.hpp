@@ -72,8 +72,10 @@ void golden_step(Problem& problem, BaselineState<Problem>& s, double ratio) {
 /// Tseng's forward-backward-forward method: y = P_C(x − λF(x)), x⁺ = y − λ(F(y) − F(x)), with λ < 1/L.
 /// Two evaluations, one of them beyond C, and one projection.
 struct Tseng : detail::Baseline {
+    /// Without a step, λ is 0.7/L for the largest slope L of F seen so far.
     explicit Tseng(FixedStep step = {}) : Baseline("Tseng", step, 0.7) {}
 
+    /// @privatesection
     template <class Problem>
     void step(Problem& problem, detail::BaselineState<Problem>& s, std::int64_t /*k*/) const {
         detail::shorten_until(s.step, [&](double step) {
@@ -95,8 +97,10 @@ struct Tseng : detail::Baseline {
 /// The forward-reflected-backward, or optimistic gradient, method of Malitsky and Tam:
 /// x⁺ = P_C(x − λF(x) − λ₋(F(x) − F(x₋))), with λ < 1/(2L). One evaluation and one projection.
 struct ForwardReflectedBackward : detail::Baseline {
+    /// Without a step, λ is 0.45/L for the largest slope L of F seen so far.
     explicit ForwardReflectedBackward(FixedStep step = {}) : Baseline("forward-reflected-backward", step, 0.45) {}
 
+    /// @privatesection
     template <class Problem>
     void step(Problem& problem, detail::BaselineState<Problem>& s, std::int64_t k) const {
         const auto& now = problem.field(s.x);
@@ -114,8 +118,10 @@ struct ForwardReflectedBackward : detail::Baseline {
 /// Malitsky's projected reflected gradient method: x⁺ = P_C(x − λF(2x − x₋)), with λ < (√2 − 1)/L.
 /// One evaluation, beyond C, and one projection.
 struct ReflectedGradient : detail::Baseline {
+    /// Without a step, λ is 0.4/L for the largest slope L of F seen so far.
     explicit ReflectedGradient(FixedStep step = {}) : Baseline("projected reflected gradient", step, 0.4) {}
 
+    /// @privatesection
     void step(auto& problem, auto& s, std::int64_t k) const {
         std::swap(s.predictor, s.other);  // the last reflection
         if (!problem.place(2 * s.x.x() - s.previous.x(), s.other) || !problem.defined(s.other)) {
@@ -133,8 +139,10 @@ struct ReflectedGradient : detail::Baseline {
 
 /// Malitsky's golden-ratio method, with λ ≤ φ/(2L). One evaluation and one projection.
 struct GoldenRatio : detail::Baseline {
+    /// Without a step, λ is 0.8/L for the largest slope L of F seen so far.
     explicit GoldenRatio(FixedStep step = {}) : Baseline("golden ratio", step, 0.8) {}
 
+    /// @privatesection
     void step(auto& problem, auto& s, std::int64_t /*k*/) const {
         detail::golden_step(problem, s, std::numbers::phi);
         learn_slope(problem, s, s.x, s.previous);
@@ -144,9 +152,11 @@ struct GoldenRatio : detail::Baseline {
 /// The same with φ = 1.5 and λ⁺ = min(10λ/9, φθ‖Δx‖²/(4λ‖ΔF‖²)), θ = φλ/λ₋. The step can grow, and F need only
 /// be locally Lipschitz.
 struct AdaptiveGoldenRatio : detail::Baseline {
+    /// Without a first step, it is 0.75 over the slope of F at the start.
     explicit AdaptiveGoldenRatio(std::optional<double> initial_step = std::nullopt)
         : Baseline("adaptive golden ratio", {initial_step}, 0.75) {}
 
+    /// @privatesection
     static void step(auto& problem, auto& s, std::int64_t /*k*/) {
         constexpr double ratio = 1.5;
         detail::golden_step(problem, s, ratio);
@@ -162,8 +172,10 @@ struct AdaptiveGoldenRatio : detail::Baseline {
 struct AnchoredExtragradient : detail::Baseline {
     static constexpr bool anchored = true;
 
+    /// Without a step, λ is 0.125/L for the largest slope L of F seen so far.
     explicit AnchoredExtragradient(FixedStep step = {}) : Baseline("anchored extragradient", step, 0.125) {}
 
+    /// @privatesection
     template <class Problem>
     void step(Problem& problem, detail::BaselineState<Problem>& s, std::int64_t k) const {
         using Scalar = typename Problem::Scalar;

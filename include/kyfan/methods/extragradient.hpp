@@ -205,13 +205,12 @@ private:
 
 }  // namespace detail
 
-// Each class takes, in any order: a Bregman function (SED), a step rule (`NonmonotoneStep`), `StepWeights`,
-// an inertia rule, `PreviousPoint`, `Shrinkage`, and `ViscosityStep` or `IshikawaStep`.
-
 /// The extragradient method (Korpelevich; for equilibrium problems, Tran and co-authors).
 /// Two evaluations and two projections an iteration.
 template <class... Policies>
 struct Extragradient : detail::ExtragradientFamily<false, Policies...> {
+    /// It takes, in any order: a Bregman function (SED), a step rule (`NonmonotoneStep`), `StepWeights`, an inertia
+    /// rule, `PreviousPoint`, `Shrinkage`, and `ViscosityStep` or `IshikawaStep`.
     explicit Extragradient(const Policies&... policies)
         : Extragradient::ExtragradientFamily("extragradient", policies...) {}
 };
@@ -220,6 +219,7 @@ struct Extragradient : detail::ExtragradientFamily<false, Policies...> {
 /// beyond C. Two evaluations and one projection an iteration.
 template <class... Policies>
 struct SubgradientExtragradient : detail::ExtragradientFamily<true, Policies...> {
+    /// It takes the policies of `Extragradient`.
     explicit SubgradientExtragradient(const Policies&... policies)
         : SubgradientExtragradient::ExtragradientFamily("subgradient extragradient", policies...) {}
 };
@@ -228,6 +228,7 @@ struct SubgradientExtragradient : detail::ExtragradientFamily<true, Policies...>
 template <class Phi, class... Policies>
 struct BregmanExtragradient
     : detail::ExtragradientFamily<false, std::conditional_t<BregmanFunction<Phi>, Phi, SED>, Policies...> {
+    /// After φ, it takes the other policies of `Extragradient`.
     explicit BregmanExtragradient(const Phi& phi, const Policies&... policies)
         : BregmanExtragradient::ExtragradientFamily("Bregman extragradient",
                                                     detail::pick<detail::GeometryKind>(SED{}, phi), policies...) {

@@ -52,8 +52,10 @@ private:
 template <class T>
 class Mann : public detail::WithMap<T> {
 public:
+    /// The map is T, and `weight` is α_k.
     explicit Mann(T map, Sequence weight = 0.5) : Mann::WithMap(std::move(map)), weight_(std::move(weight)) {}
 
+    /// @privatesection
     void step(auto& problem, auto& s, std::int64_t k) const {
         problem.mirror(this->blend(problem, s, s.x.x(), weight_(k), s.x.x()), s.x);
     }
@@ -69,9 +71,11 @@ private:
 template <class T>
 class Ishikawa : public detail::WithMap<T> {
 public:
+    /// The map is T, `weight` is β_k, and `inner_weight` is α_k.
     explicit Ishikawa(T map, Sequence weight = 0.5, Sequence inner_weight = 0.5)
         : Ishikawa::WithMap(std::move(map)), weight_(std::move(weight)), inner_weight_(std::move(inner_weight)) {}
 
+    /// @privatesection
     void step(auto& problem, auto& s, std::int64_t k) const {
         problem.place(this->blend(problem, s, s.x.x(), inner_weight_(k), s.x.x()), s.predictor);
         problem.mirror(this->blend(problem, s, s.x.x(), weight_(k), s.predictor.x()), s.x);
@@ -96,10 +100,12 @@ class Halpern : public detail::WithMap<T> {
 public:
     static constexpr bool anchored = true;
 
+    /// The map is T, and `weight` is α_k, by default 1/(k + 1).
     template <RealVector Anchor>
     Halpern(T map, const Anchor& anchor, Sequence weight = detail::harmonic)
         : Halpern::WithMap(std::move(map)), anchor_("Halpern: anchor", anchor), weight_(std::move(weight)) {}
 
+    /// @privatesection
     auto start(auto& problem, const auto& first) const {
         auto s = Halpern::WithMap::start(problem, first);
         anchor_.place(problem, s.predictor);
@@ -124,9 +130,11 @@ private:
 template <class T>
 class TakahashiToyoda : public detail::WithMap<T> {
 public:
+    /// The map is T, `step` is λ, and `weight` is α_k.
     explicit TakahashiToyoda(T map, FixedStep step = {}, Sequence weight = 0.5)
         : TakahashiToyoda::WithMap(std::move(map)), step_(step), weight_(std::move(weight)) {}
 
+    /// @privatesection
     auto start(auto& problem, const auto& first) const {
         auto s = TakahashiToyoda::WithMap::start(problem, first);
         s.choose_step(problem, step_.step);

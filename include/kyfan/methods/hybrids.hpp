@@ -66,15 +66,17 @@ private:
 }  // namespace detail
 
 /// The Mann hybrid: with ∇φ(t) = α∇φ(x) + (1 − α)∇φ(Tx), x⁺ is the Bregman projection of x on the Armijo cut K
-/// and {u : D(u,t) ≤ D(u,x)}. It takes a Bregman function, `ArmijoStep` and `MannWeight` (α).
+/// and {u : D(u,t) ≤ D(u,x)}.
 template <class T, class... Policies>
 class MannHybrid : public detail::Hybrid<T, Policies...> {
     static_assert((detail::OneOf<Policies, typename MannHybrid::Hybrid::Phi, ArmijoStep, MannWeight> && ...),
                   "kyfan: MannHybrid takes a map, then a Bregman function, ArmijoStep and MannWeight");
 
 public:
+    /// After T it takes, in any order, a Bregman function, `ArmijoStep` and `MannWeight` (α).
     explicit MannHybrid(T map, const Policies&... policies) : MannHybrid::Hybrid(std::move(map), policies...) {}
 
+    /// @privatesection
     template <class Problem>
     struct State : detail::ArmijoState<Problem> {
         State(Problem& problem, const typename Problem::Point& first, const ArmijoStep& rule)
@@ -108,8 +110,7 @@ public:
 };
 
 /// The Halpern hybrid: with ∇φ(t) = β∇φ(x) + (1 − β)∇φ(T(Π_K x)), x⁺ = mirror_C(α∇φ(anchor) + (1 − α)∇φ(t)).
-/// The limit is the common solution nearest the anchor, approached with an error of order α. It takes a
-/// Bregman function, `ArmijoStep`, `MannWeight` (β) and `AnchorWeight` (α).
+/// The limit is the common solution nearest the anchor, approached with an error of order α.
 template <class T, class... Policies>
 class HalpernHybrid : public detail::Hybrid<T, Policies...> {
     static_assert(
@@ -120,12 +121,15 @@ class HalpernHybrid : public detail::Hybrid<T, Policies...> {
 public:
     static constexpr bool anchored = true;
 
+    /// After T and the anchor it takes, in any order, a Bregman function, `ArmijoStep`, `MannWeight` (β) and
+    /// `AnchorWeight` (α).
     template <RealVector Anchor>
     HalpernHybrid(T map, const Anchor& anchor, const Policies&... policies)
         : HalpernHybrid::Hybrid(std::move(map), policies...),
           anchor_("HalpernHybrid: anchor", anchor),
           anchoring_(detail::pick_exactly(AnchorWeight{}, policies...)) {}
 
+    /// @privatesection
     template <class Problem>
     struct State : detail::ArmijoState<Problem> {
         State(Problem& problem, const typename Problem::Point& first, const ArmijoStep& rule)

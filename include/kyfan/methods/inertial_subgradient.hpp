@@ -21,6 +21,7 @@ public:
                    [steps = steps_](double k) { return std::pow(steps(static_cast<std::int64_t>(k)), 2); }},
           previous_(std::move(previous)) {}
 
+    /// @privatesection
     template <class Problem>
     struct State : detail::BasicState<Problem> {
         explicit State(const typename Problem::Point& first)

@@ -5,7 +5,7 @@
 
 namespace kyfan {
 
-/// Iusem's method, for a continuous pseudomonotone F: search for y = P_C(x − γF(x)), then
+/// Iusem's method, for a continuous pseudomonotone F. It searches for y = P_C(x − γF(x)), and then takes
 ///
 ///     x⁺ = P_C(x − F(y)⟨F(y), x − y⟩/‖F(y)‖²).
 ///
@@ -13,8 +13,10 @@ namespace kyfan {
 /// the boundary of C.
 class Iusem : public detail::MethodDefaults {
 public:
+    /// By default, the first trial γ is 2 over the slope of F at the start.
     explicit Iusem(const BacktrackingStep& rule = {}) : rule_(rule) {}
 
+    /// @privatesection
     template <class Problem>
     struct State : detail::BasicState<Problem> {
         explicit State(const typename Problem::Point& first) : detail::BasicState<Problem>(first), next(first) {}

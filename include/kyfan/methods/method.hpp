@@ -162,7 +162,8 @@ void gradient_step(Problem& problem, BasicState<Problem>& s, bool adapt, bool ne
 
 }  // namespace detail
 
-/// One of the solver classes.
+/// One of the library's methods, to be given to `solve` or a `Solver`. It holds only its parameters, so it can
+/// serve any number of solves. Its members, such as `start`, `step` and `name`, are for the driver and may change.
 template <class T>
 concept Method = std::derived_from<T, detail::MethodDefaults>;
 

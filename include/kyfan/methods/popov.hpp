@@ -56,8 +56,7 @@ struct PopovDefaults : MethodDefaults {
 ///     ∇φ(w⁺) = ∇φ(x⁺) + θ(∇φ(x) − ∇φ(x⁺))
 ///     y⁺ = mirror_C(∇φ(w⁺) − λ⁺F(y))
 ///
-/// One evaluation and one projection an iteration. It takes a Bregman function, `PopovStep` and
-/// `ConstantInertia`; a positive θ damps.
+/// One evaluation and one projection an iteration.
 template <class... Policies>
 class InertialPopov : public detail::PopovDefaults {
     using Phi = detail::Picked<detail::GeometryKind, SED, Policies...>;
@@ -65,11 +64,13 @@ class InertialPopov : public detail::PopovDefaults {
                   "kyfan: InertialPopov takes a Bregman function, PopovStep and ConstantInertia");
 
 public:
+    /// It takes, in any order, a Bregman function, `PopovStep` and `ConstantInertia`; a positive θ damps.
     explicit InertialPopov(const Policies&... policies)
         : phi_(detail::pick<detail::GeometryKind>(SED{}, policies...)),
           rule_(detail::pick_exactly(PopovStep{}, policies...)),
           inertia_(detail::pick_exactly(ConstantInertia{}, policies...)) {}
 
+    /// @privatesection
     template <class Problem>
     detail::PopovState<Problem> start(Problem& problem, const typename Problem::Point& first) const {
         detail::PopovState<Problem> s(problem, first);
@@ -121,8 +122,7 @@ private:
 ///
 ///     x⁺ = prox_H(λ, y, w),   w⁺ = x⁺ + θ(x⁺ − x),   y⁺ = prox_C(λ⁺, y, w⁺).
 ///
-/// One evaluation and one prox on C an iteration. It takes a step rule and `ConstantInertia`. The source gives
-/// no usable bound on the rule's safety: the default 0.1 works, and 0.9 fails on a rotation.
+/// One evaluation and one prox on C an iteration.
 template <class... Policies>
 class ProximalPopov : public detail::PopovDefaults {
     using Rule = detail::Picked<detail::StepKind, AdaptiveStep, Policies...>;
@@ -130,10 +130,13 @@ class ProximalPopov : public detail::PopovDefaults {
                   "kyfan: ProximalPopov takes a step rule and ConstantInertia");
 
 public:
+    /// It takes a step rule (`AdaptiveStep`) and `ConstantInertia`. The source gives no usable bound on the rule's
+    /// safety: the default 0.1 works, and 0.9 fails on a rotation.
     explicit ProximalPopov(const Policies&... policies)
         : rule_(detail::pick<detail::StepKind>(AdaptiveStep{.safety = 0.1}, policies...)),
           inertia_(detail::pick_exactly(ConstantInertia{}, policies...)) {}
 
+    /// @privatesection
     template <class Problem>
     detail::PopovState<Problem> start(Problem& problem, const typename Problem::Point& first) const {
         detail::PopovState<Problem> s(problem, first);

@@ -3,8 +3,7 @@
 #include <kyfan/methods/extragradient.hpp>
 #include <numbers>
 
-// The published variants of the extragradient family, each a choice of its policies.
-
+/// The published variants of the extragradient family, each a choice of its policies.
 namespace kyfan::presets {
 
 /// Korpelevich, with a step below 1/L; for a bifunction Tran, with one below 1/(2c₁) and 1/(2c₂).
@@ -15,12 +14,14 @@ inline auto hieu(const AdaptiveStep& rule = {}) { return Extragradient(rule, det
 
 /// The adaptive rule with ζ = ζ′(2 − √2 − θ).
 struct EnhancedStep {
-    std::optional<double> initial_step = std::nullopt;
-    double safety = 0.9;   ///< ζ′ in (0, 1).
-    double margin = 0.05;  ///< θ in (0, 2 − √2).
+    std::optional<double> initial_step = std::nullopt;  ///< λ₁; measured if not given.
+    double safety = 0.9;                                ///< ζ′ in (0, 1).
+    double margin = 0.05;                               ///< θ in (0, 2 − √2).
 
+    /// The same as an `AdaptiveStep`, for any method that takes one.
     [[nodiscard]] AdaptiveStep rule() const { return {initial_step, safety * (2 - std::numbers::sqrt2 - margin)}; }
 
+    /// @privatesection
     [[nodiscard]] detail::Preset preset(std::string_view name) const {
         return {name, [*this](const detail::Theorem& theorem) {
                     theorem.require(safety > 0 && safety < 1, "EnhancedStep::safety", safety, "in (0, 1)");
@@ -30,6 +31,7 @@ struct EnhancedStep {
     }
 };
 
+/// Wairojjana: the extragradient method with that rule, and no weights on its steps.
 inline auto wairojjana(const EnhancedStep& step = {}) {
     return Extragradient(step.rule(), step.preset("Wairojjana"));
 }
@@ -44,6 +46,7 @@ inline auto enhanced_subgradient(const EnhancedStep& step = {}, const StepWeight
     return SubgradientExtragradient(step.rule(), weights, step.preset("enhanced subgradient extragradient"));
 }
 
+/// Eskandani: the extragradient method in the geometry of φ, with a step that never grows.
 template <BregmanFunction Phi>
 auto eskandani(const Phi& phi, const AdaptiveStep& rule = {}) {
     return BregmanExtragradient(phi, rule, detail::Preset{"Eskandani"});

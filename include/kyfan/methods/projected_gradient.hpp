@@ -5,8 +5,7 @@
 namespace kyfan {
 
 /// x⁺ = mirror_C(∇φ(x) − λF(x)), for a cocoercive F, such as a strongly monotone Lipschitz one; it fails on a
-/// rotation. One evaluation and one projection an iteration. It takes a Bregman function and `FixedStep`.
-/// Without a step, λ is measured, and lowered to the least ⟨ΔF, Δx⟩/‖ΔF‖² seen.
+/// rotation. One evaluation and one projection an iteration.
 template <class... Policies>
 class ProjectedGradient : public detail::MethodDefaults {
     using Phi = detail::Picked<detail::GeometryKind, SED, Policies...>;
@@ -14,10 +13,13 @@ class ProjectedGradient : public detail::MethodDefaults {
                   "kyfan: ProjectedGradient takes a Bregman function and FixedStep");
 
 public:
+    /// It takes a Bregman function and `FixedStep`. Without a step, λ is measured, and lowered to the least ⟨ΔF,
+    /// Δx⟩/‖ΔF‖² seen.
     explicit ProjectedGradient(const Policies&... policies)
         : phi_(detail::pick<detail::GeometryKind>(SED{}, policies...)),
           step_(detail::pick_exactly(FixedStep{}, policies...)) {}
 
+    /// @privatesection
     template <class Problem>
     detail::BasicState<Problem> start(Problem& problem, const typename Problem::Point& first) const {
         detail::BasicState<Problem> s(first);

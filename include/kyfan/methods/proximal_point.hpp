@@ -19,6 +19,7 @@ public:
     /// Without a step, λ is 100 over the measured slope of F.
     explicit ProximalPoint(FixedStep step = {}, Inner inner = {}) : step_(step), inner_(std::move(inner)) {}
 
+    /// @privatesection
     template <class Problem>
     detail::BasicState<Problem> start(Problem& problem, const typename Problem::Point& first) const {
         detail::BasicState<Problem> s(first);

@@ -13,8 +13,10 @@ class RestartedExtragradient : public detail::MethodDefaults {
     using Inner = Extragradient<Phi>;
 
 public:
+    /// It takes only φ. The step follows the default `NonmonotoneStep`.
     explicit RestartedExtragradient(const Phi& phi = {}) : inner_(phi) {}
 
+    /// @privatesection
     template <class Problem>
     struct State : Inner::template State<Problem> {
         typename Problem::Point mean = this->x;

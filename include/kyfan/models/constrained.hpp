@@ -12,9 +12,10 @@ class Constrained {
     using Scalar = typename detail::NaturalVector<Set>::Scalar;
 
 public:
-    using Vector = detail::VectorX<Scalar>;
+    using Vector = detail::VectorX<Scalar>;  ///< What g and the Jacobian take.
     static constexpr bool divisible = false;
 
+    /// C, g and the Jacobian are copied.
     template <std::invocable<const Vector&> Function, class Jacobian = detail::Nothing>
         requires(HasJacobian != std::same_as<Jacobian, detail::Nothing>)
     Constrained(Set C, Function g, Jacobian jacobian = {})
@@ -22,7 +23,7 @@ public:
           constraints_(std::make_shared<const detail::ConvexConstraints<Scalar>>(
               detail::convex_constraints(std::move(g), std::move(jacobian), detail::Bounds<Scalar>(set_)))) {}
 
-    [[nodiscard]] Index dimension() const { return static_cast<Index>(set_.dimension()); }
+    [[nodiscard]] Index dimension() const { return static_cast<Index>(set_.dimension()); }  ///< See `FeasibleSet`.
 
     template <class Target>
     void tighten_bounds(detail::Out<Target> lower, detail::Out<Target> upper) const {
@@ -35,7 +36,8 @@ public:
         return {set_, constraints_, space};
     }
 
-    [[nodiscard]] const Set& unconstrained() const { return set_; }
+    [[nodiscard]] const Set& unconstrained() const { return set_; }  ///< C.
+    /// @privatesection
     [[nodiscard]] const auto& constraints() const { return constraints_; }
 
 private:
@@ -43,8 +45,10 @@ private:
     std::shared_ptr<const detail::ConvexConstraints<Scalar>> constraints_;
 };
 
+/// With two arguments, the Jacobian of g is taken by differences.
 template <class Set, class Function>
 Constrained(Set, Function) -> Constrained<Set, false>;
+/// A third argument is the Jacobian of g, or `AutoDiff{}`.
 template <class Set, class Function, class Jacobian>
 Constrained(Set, Function, Jacobian) -> Constrained<Set, true>;
 

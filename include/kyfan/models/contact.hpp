@@ -5,8 +5,12 @@
 
 namespace kyfan {
 
-/// An open contact carries no force. A closed one slides if it moves along its tangents.
-enum class ContactState { open, sticking, sliding };
+/// Which case of Coulomb's law holds at a contact.
+enum class ContactState {
+    open,      ///< It carries no force.
+    sticking,  ///< It is closed, and does not move.
+    sliding    ///< It is closed, and moves along its tangents.
+};
 
 /// `x` is the reactions r, and `residual` the usual error ‖r − P(r − û)‖₂/‖q‖₂, which a tolerance bounds.
 template <std::floating_point Scalar>
@@ -21,8 +25,8 @@ struct ContactResult : Result<detail::VectorX<Scalar>> {
 template <std::floating_point Scalar = double>
 class FrictionalContact {
 public:
-    using Vector = detail::VectorX<Scalar>;
-    using Result = ContactResult<Scalar>;
+    using Vector = detail::VectorX<Scalar>;  ///< The type of r and u.
+    using Result = ContactResult<Scalar>;    ///< What `solve` returns.
 
     /// `mu` has one entry for each contact, which may be 0. W may be dense or sparse.
     template <RealMatrix Matrix, RealVector Offset, RealVector Friction>
@@ -111,6 +115,7 @@ private:
     std::shared_ptr<const detail::ContactData<Scalar>> data_;
 };
 
+/// The scalar type is that of W.
 template <RealMatrix Matrix, RealVector Offset, RealVector Friction>
 FrictionalContact(const Matrix&, const Offset&, const Friction&) -> FrictionalContact<typename Matrix::Scalar>;
 

@@ -11,7 +11,7 @@ namespace kyfan {
 /// `x` is the output of each firm.
 template <std::floating_point Scalar>
 struct MarketResult : Result<detail::VectorX<Scalar>> {
-    Scalar price = 0;
+    Scalar price = 0;                 ///< At the total output.
     detail::VectorX<Scalar> profits;  ///< A firm known only by its marginal cost has no fixed cost.
 };
 
@@ -22,14 +22,14 @@ class CournotMarket {
     using Curve = std::type_identity_t<std::function<Scalar(Scalar)>>;
 
 public:
-    using Vector = detail::VectorX<Scalar>;
-    using Result = MarketResult<Scalar>;
+    using Vector = detail::VectorX<Scalar>;  ///< The type of the outputs.
+    using Result = MarketResult<Scalar>;     ///< What `solve` returns.
 
     /// It needs a cost or a marginal cost, as a function of its output.
     struct Firm {
-        Curve cost = nullptr;
-        Curve marginal_cost = nullptr;
-        Scalar capacity = detail::infinity<Scalar>;
+        Curve cost = nullptr;                        ///< If not given, the integral of the marginal cost from 0.
+        Curve marginal_cost = nullptr;               ///< If not given, differences of the cost.
+        Scalar capacity = detail::infinity<Scalar>;  ///< The largest output, at least 0.
     };
 
     /// The demand curve: the price as a function of the total output, and perhaps its derivative.
@@ -40,6 +40,7 @@ public:
         }
     }
 
+    /// Its output becomes the next entry of x.
     void add_firm(Firm firm) {
         if (!firm.cost && !firm.marginal_cost) {
             detail::reject("CournotMarket: firm ", firms_.size(), " needs a cost or a marginal cost");
@@ -51,6 +52,7 @@ public:
     /// F is each firm's marginal cost less its marginal revenue. It holds a copy of the market.
     [[nodiscard]] auto bifunction() const { return variational(MarginalLoss{*this}); }
 
+    /// Each output lies between 0 and the firm's capacity.
     [[nodiscard]] Box<Scalar> feasible_set() const {
         Vector capacities(std::ssize(firms_));
         std::ranges::transform(firms_, capacities.begin(), &Firm::capacity);

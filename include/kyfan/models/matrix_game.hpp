@@ -87,9 +87,10 @@ class MatrixGame {
     using Scalar = typename Matrix::Scalar;
 
 public:
-    using Vector = detail::VectorX<Scalar>;
-    using Result = SaddleResult<Scalar>;
+    using Vector = detail::VectorX<Scalar>;  ///< The type of the mixed strategies.
+    using Result = SaddleResult<Scalar>;     ///< What `solve` returns.
 
+    /// The payoffs must be finite. The minimiser picks a row, and the maximiser a column.
     template <RealMatrix Argument>
     // NOLINTNEXTLINE(bugprone-forwarding-reference-overload): the concept keeps it from hiding the copy
     explicit MatrixGame(Argument&& A) : field_(detail::hold(std::forward<Argument>(A))) {
@@ -100,7 +101,9 @@ public:
         }
     }
 
+    /// That of F(x, y) = (Ay, −Aᵀx).
     [[nodiscard]] const detail::GameField<Matrix>& bifunction() const { return field_; }
+    /// The minimiser's simplex, and then the maximiser's.
     [[nodiscard]] Product<std::tuple<Simplex<Scalar>, Simplex<Scalar>>> feasible_set() const {
         return Product(Simplex<Scalar>(payoffs().rows()), Simplex<Scalar>(payoffs().cols()));
     }
@@ -121,6 +124,7 @@ private:
     detail::GameField<Matrix> field_;
 };
 
+/// The scalar type and the storage are those of A.
 template <RealMatrix Argument>
 MatrixGame(Argument&&) -> MatrixGame<detail::HeldType<Argument>>;
 

@@ -20,6 +20,8 @@ struct ModelAccess {
 
 }  // namespace detail
 
+/// Solves a `NashGame`, `CournotMarket`, `SaddleProblem`, `MatrixGame` or `FrictionalContact`. x0 must have the
+/// scalar type of the model.
 template <detail::Model Model, RealVector Start, Method Algorithm, class Watch = detail::NoObserver>
 typename Model::Result solve(const Model& model, const Start& x0, const Algorithm& method,
                              const Options& options = {}, Watch&& observer = {}) {
@@ -29,18 +31,21 @@ typename Model::Result solve(const Model& model, const Start& x0, const Algorith
                                          observer);
 }
 
+/// The model chooses the method.
 template <detail::Model Model, RealVector Start, class Watch = detail::NoObserver>
 typename Model::Result solve(const Model& model, const Start& x0, const Options& options = {},
                              Watch&& observer = {}) {
     return solve(model, x0, detail::ModelAccess::default_method(model), options, observer);
 }
 
+/// The start is an output of 1 for each firm of a market, and otherwise the origin.
 template <detail::Model Model, Method Algorithm, class Watch = detail::NoObserver>
 typename Model::Result solve(const Model& model, const Algorithm& method, const Options& options = {},
                              Watch&& observer = {}) {
     return solve(model, detail::ModelAccess::start(model), method, options, observer);
 }
 
+/// The model chooses the method and the start.
 template <detail::Model Model, class Watch = detail::NoObserver>
 typename Model::Result solve(const Model& model, const Options& options = {}, Watch&& observer = {}) {
     return solve(model, detail::ModelAccess::start(model), detail::ModelAccess::default_method(model), options,

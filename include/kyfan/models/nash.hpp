@@ -7,17 +7,18 @@
 
 namespace kyfan {
 
+/// How one player of a `NashGame` fares at a point x.
 template <std::floating_point Scalar>
 struct PlayerOutcome {
-    detail::VectorX<Scalar> strategy;
-    Scalar cost;    ///< NaN for a player who gave only a gradient.
-    Scalar regret;  ///< The gain from the best move alone; NaN if that move was not found.
+    detail::VectorX<Scalar> strategy;  ///< The player's own entries of x.
+    Scalar cost;                       ///< NaN for a player who gave only a gradient.
+    Scalar regret;                     ///< The gain from the best move alone; NaN if that move was not found.
 };
 
 /// `x` is all strategies, end to end. The residual is that of the players' optimality conditions with the prices.
 template <std::floating_point Scalar>
 struct NashResult : Result<detail::VectorX<Scalar>> {
-    std::vector<PlayerOutcome<Scalar>> players;
+    std::vector<PlayerOutcome<Scalar>> players;  ///< In the order in which they were added.
     /// Of the shared rows, positive on an active upper bound, and then of the other shared constraints.
     detail::VectorX<Scalar> prices;
 };
@@ -28,15 +29,16 @@ struct NashResult : Result<detail::VectorX<Scalar>> {
 template <std::floating_point Scalar = double>
 class NashGame {
 public:
-    using Vector = detail::VectorX<Scalar>;
-    using Result = NashResult<Scalar>;
+    using Vector = detail::VectorX<Scalar>;  ///< What every cost, gradient and constraint takes.
+    using Result = NashResult<Scalar>;       ///< What `solve` returns.
 
     /// Either will do. The gradient is in the player's own variables, and is taken by differences if not given.
     struct Objective {
-        std::function<Scalar(const Vector&)> cost = nullptr;
-        std::function<Vector(const Vector&)> gradient = nullptr;
+        std::function<Scalar(const Vector&)> cost = nullptr;      ///< What the player minimises.
+        std::function<Vector(const Vector&)> gradient = nullptr;  ///< Of the size of the player's strategy.
     };
 
+    /// The player's strategy lies in that set, and becomes the next entries of x.
     template <FeasibleSet<Vector> Set>
     void add_player(const Set& strategies, Objective objective) {
         if (!objective.cost && !objective.gradient) {

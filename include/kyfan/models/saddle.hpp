@@ -8,12 +8,17 @@ namespace kyfan {
 /// `x` is the minimiser above the maximiser, and the residual is the duality gap.
 template <std::floating_point Scalar>
 struct SaddleResult : Result<detail::VectorX<Scalar>> {
+    /// @{
+    /// The two parts of `x`, one for each side.
     detail::VectorX<Scalar> minimiser, maximiser;
+    /// @}
     Scalar value = 0;  ///< It differs from the value at a saddle point by at most the gap.
 
+    /// A bound on what the two sides together could gain by moving alone. It is the residual.
     [[nodiscard]] Scalar duality_gap() const { return this->residual; }
 };
 
+/// Prints the status, any advice, the method, the value, the gap and the iterations.
 template <class Scalar>
 std::ostream& operator<<(std::ostream& out, const SaddleResult<Scalar>& result) {
     return detail::print_ending(out, result)
@@ -89,14 +94,16 @@ class SaddleProblem {
     using Set = Product<std::tuple<SetX, SetY>>;
 
 public:
-    using Vector = typename Set::Vector;
-    using Result = SaddleResult<typename Vector::Scalar>;
+    using Vector = typename Set::Vector;                   ///< The type of x and y.
+    using Result = SaddleResult<typename Vector::Scalar>;  ///< What `solve` returns.
 
+    /// `in_x` and `in_y` are the gradients of L in x and in y. Neither is negated.
     SaddleProblem(const SetX& X, const SetY& Y, Value L, GradientX in_x, GradientY in_y)
         : set_(X, Y), value_(std::move(L)), field_(X.dimension(), std::move(in_x), std::move(in_y)) {}
 
+    /// That of F(x, y) = (∂L/∂x, −∂L/∂y).
     [[nodiscard]] const auto& bifunction() const { return field_; }
-    [[nodiscard]] const Set& feasible_set() const { return set_; }
+    [[nodiscard]] const Set& feasible_set() const { return set_; }  ///< X × Y.
 
 private:
     friend detail::ModelAccess;

@@ -17,7 +17,7 @@ class Sensitivity {
     using Kind = typename Derivative::Flaw::Kind;
 
 public:
-    using Vector = detail::VectorX<Scalar>;
+    using Vector = detail::VectorX<Scalar>;  ///< The type of every change and gradient.
 
     /// `result` must have converged, for this f and C in the Euclidean space.
     template <class F, class Set, RealVector X>
@@ -116,6 +116,7 @@ private:
     detail::VectorX<Index> places_;  // of the multipliers among the unknowns
 };
 
+/// The scalar type is that of the result.
 template <class F, class Set, RealVector X>
 Sensitivity(const F&, const Set&, const Result<X>&) -> Sensitivity<typename X::Scalar>;
 

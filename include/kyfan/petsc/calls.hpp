@@ -14,8 +14,9 @@ namespace kyfan::petsc {
 /// A call into PETSc has failed.
 class Error : public std::runtime_error {
 public:
+    /// `what()` returns the message.
     Error(PetscErrorCode code, const std::string& message) : std::runtime_error(message), code_(code) {}
-    [[nodiscard]] PetscErrorCode code() const { return code_; }
+    [[nodiscard]] PetscErrorCode code() const { return code_; }  ///< What the call returned.
 
 private:
     PetscErrorCode code_;

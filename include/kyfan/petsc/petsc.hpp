@@ -13,6 +13,7 @@
 #pragma pop_macro("max")
 #pragma pop_macro("min")
 
+/// Problems on PETSc's vectors and matrices, in <kyfan/petsc/petsc.hpp>. All ranks must make each call.
 namespace kyfan::petsc {
 
 /// Starts from x, and leaves there the solution or else the best point seen. All ranks must call it, and all get

@@ -32,7 +32,7 @@ inline double as_bound(double bound) {
 
 namespace petsc {
 
-/// `PETSC_INFINITY` and `PETSC_NINFINITY` count as infinite.
+/// lower ≤ x ≤ upper. `PETSC_INFINITY` and `PETSC_NINFINITY` count as infinite.
 inline Box<> box(Vec lower, Vec upper) {
     return detail::petsc::made_together(lower, [&](Index /*rows*/) {
         return Box<>(LocalView(lower).unaryExpr(&detail::petsc::as_bound),
@@ -40,22 +40,26 @@ inline Box<> box(Vec lower, Vec upper) {
     });
 }
 
+/// The same two bounds on every entry of a vector like `layout`.
 inline Box<> box(Vec layout, double lower, double upper) {
     return detail::petsc::made_together(layout, [&](Index rows) {
         return Box<>(rows, detail::petsc::as_bound(lower), detail::petsc::as_bound(upper));
     });
 }
 
+/// ‖x − center‖ ≤ radius, over all ranks. They must give the same radius.
 inline Ball<> ball(Vec center, double radius) {
     const auto make = [&](Index /*rows*/) { return Ball<>(Eigen::VectorXd(LocalView(center)), radius); };
     return detail::petsc::made_together(center, make, "petsc::ball: radius", radius);
 }
 
+/// ⟨a,x⟩ ≤ b, over all ranks. They must give the same b.
 inline Halfspace<> halfspace(Vec a, double b) {
     const auto make = [&](Index /*rows*/) { return Halfspace<>(Eigen::VectorXd(LocalView(a)), b); };
     return detail::petsc::made_together(a, make, "petsc::halfspace: b", b);
 }
 
+/// x ≥ 0 and Σx = total, over all ranks of a vector like `layout`. They must give the same total.
 inline Simplex<> simplex(Vec layout, double total = 1) {
     const auto make = [&](Index rows) { return Simplex<>(rows, total); };
     return detail::petsc::made_together(layout, make, "petsc::simplex: total", total);

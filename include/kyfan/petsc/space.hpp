@@ -13,6 +13,7 @@ namespace petsc {
 /// This rank's entries of a `Vec`, to be read in place for as long as the view lives.
 class LocalView : public Eigen::Map<const Eigen::VectorXd> {
 public:
+    /// It holds a reference to the `Vec`, and its array for reading.
     explicit LocalView(Vec vec) : LocalView(detail::petsc::Handle<Vec>::sharing("the Vec", vec)) {}
     ~LocalView() {
         const double* array = data();
@@ -42,6 +43,7 @@ public:
     static constexpr bool distributed = true;
     using Krylov = detail::petsc::ShellKrylov;
 
+    /// It holds a reference to `layout`, whose entries it never reads.
     explicit Space(Vec layout)
         : layout_(detail::petsc::Handle<Vec>::sharing("the Vec", layout)), comm_(detail::petsc::comm_of(layout)) {
         detail::petsc::call(VecGetLocalSize, layout, &rows_);
@@ -49,10 +51,11 @@ public:
         detail::petsc::call(VecGetBlockSize, layout, &block_size_);
     }
 
-    [[nodiscard]] MPI_Comm comm() const { return comm_; }
-    [[nodiscard]] Index rows() const { return rows_; }  ///< Of this rank.
+    [[nodiscard]] MPI_Comm comm() const { return comm_; }  ///< That of the layout.
+    [[nodiscard]] Index rows() const { return rows_; }     ///< Of this rank.
 
     // What follows is the seam that `detail::Reductions` describes.
+    /// @privatesection
 
     [[nodiscard]] Index total(Index /*rows*/) const { return total_; }
     [[nodiscard]] detail::petsc::Handle<Vec> shell_vector() const {

@@ -15,6 +15,7 @@ concept InertiaRule = requires(const T& rule, std::int64_t k, double move) {
 struct ConstantInertia {
     double inertia = 0.1;  ///< θ.
 
+    /// See `InertiaRule`.
     [[nodiscard]] double weight(std::int64_t /*k*/, double /*move*/) const { return inertia; }
 };
 
@@ -23,6 +24,7 @@ struct BoundedInertia {
     double inertia = 0.4;                                               ///< θ.
     Sequence reach = [](double k) { return 1 / ((k + 1) * (k + 1)); };  ///< ε_k, with a finite sum.
 
+    /// See `InertiaRule`.
     [[nodiscard]] double weight(std::int64_t k, double move) const {
         return move > 0 ? std::min(inertia, reach(k) / move) : inertia;
     }
@@ -38,9 +40,11 @@ struct BoundedInertia {
 /// x₀, the point before the start, for a method with inertia. Without it, x₀ = x₁.
 class PreviousPoint {
 public:
+    /// x must have the dimension of C and lie in the domain of φ. It is copied.
     template <RealVector X>
     explicit PreviousPoint(const X& x) : x_("PreviousPoint", x) {}
 
+    /// @privatesection
     [[nodiscard]] const detail::GivenPoint& point() const { return x_; }
 
 private:

@@ -41,9 +41,12 @@ private:
 template <class Value, class Subgradient, InnerProductSpace Space = EuclideanSpace>
 class SubgradientProjection {
 public:
+    /// `g(x)` returns a number. `subgradient(x)` returns s, or `subgradient(x, out)` fills it. ‖s‖ is the norm of
+    /// the space, which should be that of the solve.
     SubgradientProjection(Value g, Subgradient subgradient, Space space = {})
         : g_(std::move(g)), subgradient_(std::move(subgradient)), space_(std::move(space)) {}
 
+    /// Sets `out` to Tx.
     template <RealVector X>
     void operator()(const X& x, X& out) const {
         const auto excess = static_cast<typename X::Scalar>(g_(x));
@@ -55,6 +58,7 @@ public:
         }
     }
 
+    /// Returns Tx.
     template <RealVector X>
     detail::PlainVector<X> operator()(const X& x) const {
         detail::PlainVector<X> out;

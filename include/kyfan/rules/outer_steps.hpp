@@ -29,6 +29,7 @@ public:
     ViscosityStep(Contraction h, T map, Sequence weight = detail::harmonic)
         : h_(std::move(h)), map_(std::move(map)), weight_(std::move(weight)) {}
 
+    /// @privatesection
     void validate(const detail::Theorem& theorem) const {
         theorem.require_anchoring("ViscosityStep: weight", weight_);
     }
@@ -61,6 +62,7 @@ public:
         T map, Sequence weight = 0.1, Sequence inner_weight = [](double k) { return 1 - 1 / (k + 2); })
         : map_(std::move(map)), weight_(std::move(weight)), inner_weight_(std::move(inner_weight)) {}
 
+    /// @privatesection
     void validate(const detail::Theorem& theorem) const {
         theorem.require_averaging("IshikawaStep: weight", weight_);
         const double first = inner_weight_(1);

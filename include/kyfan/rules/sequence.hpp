@@ -12,9 +12,11 @@ namespace kyfan {
 /// A parameter that varies with the iteration k = 1, 2, …: any callable of k, or a constant.
 class Sequence {
 public:
-    // Implicit on purpose, so that `.weight = 0.5` and `.weight = [](double k) { … }` both read well.
+    /// The same for every k. Both constructors are implicit, so that `.weight = 0.5` and
+    /// `.weight = [](double k) { … }` both read well.
     Sequence(double constant) : constant_(constant) {}  // NOLINT(google-explicit-constructor)
 
+    /// `function(k)` is the value at iteration k.
     template <class Function>
         requires std::is_invocable_r_v<double, Function&, double>
     Sequence(Function function) : function_(std::move(function)) {}  // NOLINT(google-explicit-constructor)
@@ -22,6 +24,7 @@ public:
     /// The callable is given k as a double, so `1 / (k + 1)` is never an integer division.
     double operator()(std::int64_t k) const { return function_ ? function_(static_cast<double>(k)) : constant_; }
 
+    /// True if it was made from a number, and false for any callable.
     [[nodiscard]] bool is_constant() const { return !function_; }
 
 private:

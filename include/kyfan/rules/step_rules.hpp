@@ -35,7 +35,7 @@ inline double largest_safe_step(double safety, const StepProbe& probe, double ca
 /// λ_k = step. The extragradient method needs step < 1/L, with L the Lipschitz constant of F. With no value,
 /// the step is measured at the start.
 struct FixedStep {
-    std::optional<double> step = std::nullopt;
+    std::optional<double> step = std::nullopt;  ///< λ, which must be positive.
 
     [[nodiscard]] std::optional<double> initial() const { return step; }
     [[nodiscard]] static double next(double current, const StepProbe& /*probe*/) { return current; }
@@ -89,7 +89,7 @@ struct RatioStep {
     double first_constant = 0;                                                    ///< c₁.
     double second_constant = first_constant;                                      ///< c₂.
     double cap = 0.8 / std::max({1.0, 2 * first_constant, 2 * second_constant});  ///< Also λ₁.
-    double floor = cap / 2;
+    double floor = cap / 2;                                                       ///< The least step, in (0, cap].
 
     [[nodiscard]] double initial() const { return cap; }
 

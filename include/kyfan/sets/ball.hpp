@@ -12,18 +12,19 @@ class BallProjector;
 template <std::floating_point Scalar = double>
 class Ball {
 public:
-    using Vector = detail::VectorX<Scalar>;
+    using Vector = detail::VectorX<Scalar>;  ///< See `FeasibleSet`.
     static constexpr bool divisible = true;
 
+    /// The center must be finite, and is copied.
     template <RealVector Center>
     Ball(const Center& center, std::type_identity_t<Scalar> radius)
         : center_(detail::share<Scalar>(detail::finite_copy("Ball: center", center))), radius_(radius) {
         detail::require(radius >= 0, "Ball: radius", static_cast<double>(radius), "at least 0");
     }
 
-    [[nodiscard]] Index dimension() const { return center_->size(); }
-    [[nodiscard]] const Vector& center() const { return *center_; }
-    [[nodiscard]] Scalar radius() const { return radius_; }
+    [[nodiscard]] Index dimension() const { return center_->size(); }  ///< See `FeasibleSet`.
+    [[nodiscard]] const Vector& center() const { return *center_; }    ///< The set's own copy.
+    [[nodiscard]] Scalar radius() const { return radius_; }            ///< In the norm of the space.
 
     template <class X, class Space>
     [[nodiscard]] detail::BallProjector<typename X::Scalar, Space> projector(const Space& space) const {
@@ -36,6 +37,7 @@ private:
     Scalar radius_;
 };
 
+/// The scalar type is that of the center.
 template <RealVector Center, class Radius>
 Ball(const Center&, Radius) -> Ball<typename Center::Scalar>;
 

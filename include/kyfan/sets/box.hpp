@@ -13,10 +13,11 @@ class BoxProjector;
 template <std::floating_point Scalar = double>
 class Box {
 public:
-    using Vector = detail::VectorX<Scalar>;
+    using Vector = detail::VectorX<Scalar>;  ///< See `FeasibleSet`.
     static constexpr bool divisible = true;
     static constexpr bool coordinatewise = true;
 
+    /// The bounds are copied. They must have one size, with lower ≤ upper.
     template <RealVector Lower, RealVector Upper>
     Box(const Lower& lower, const Upper& upper)
         : lower_(detail::share<Scalar>(detail::checked_column("Box: lower", lower))),
@@ -25,19 +26,22 @@ public:
         detail::require_ordered_bounds("Box", *lower_, *upper_);
     }
 
+    /// One upper bound for all variables.
     template <RealVector Lower>
     Box(const Lower& lower, Scalar upper) : Box(lower, Vector::Constant(lower.size(), upper)) {}
 
+    /// One lower bound for all variables.
     template <RealVector Upper>
     Box(Scalar lower, const Upper& upper) : Box(Vector::Constant(upper.size(), lower), upper) {}
 
+    /// The same two bounds for all variables.
     Box(Index dimension, Scalar lower, Scalar upper)
         : Box(Vector::Constant(detail::checked_dimension("Box: the dimension", dimension), lower),
               Vector::Constant(detail::checked_dimension("Box: the dimension", dimension), upper)) {}
 
-    [[nodiscard]] Index dimension() const { return lower_->size(); }
-    [[nodiscard]] const Vector& lower() const { return *lower_; }
-    [[nodiscard]] const Vector& upper() const { return *upper_; }
+    [[nodiscard]] Index dimension() const { return lower_->size(); }  ///< See `FeasibleSet`.
+    [[nodiscard]] const Vector& lower() const { return *lower_; }     ///< −∞ where there is no bound.
+    [[nodiscard]] const Vector& upper() const { return *upper_; }     ///< +∞ where there is no bound.
 
     template <class Target>
     void tighten_bounds(detail::Out<Target> lower, detail::Out<Target> upper) const {
@@ -59,6 +63,8 @@ private:
     detail::SharedVector<Scalar> upper_;
 };
 
+/// @{
+/// The scalar type is that of the vectors, or else of the two numbers, where integers count as double.
 template <RealVector Lower, RealVector Upper>
 Box(const Lower&, const Upper&) -> Box<std::common_type_t<typename Lower::Scalar, typename Upper::Scalar>>;
 template <RealVector Lower, std::convertible_to<double> Upper>
@@ -69,6 +75,7 @@ template <std::convertible_to<double> Lower, RealVector Upper>
 Box(Lower, const Upper&) -> Box<typename Upper::Scalar>;
 template <class Lower, class Upper>
 Box(Index, Lower, Upper) -> Box<detail::Real<std::common_type_t<Lower, Upper>>>;
+/// @}
 
 /// {x : x ≥ 0}, on which a variational inequality is a complementarity problem.
 template <std::floating_point Scalar = double>

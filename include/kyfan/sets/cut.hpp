@@ -60,21 +60,23 @@ private:
 template <FeasibleSet Set, std::floating_point Scalar = double>
 class Cut {
 public:
-    using Vector = detail::VectorX<Scalar>;
+    using Vector = detail::VectorX<Scalar>;  ///< See `FeasibleSet`.
     static constexpr bool divisible = detail::Divisible<Set>;
 
+    /// The half-space must have the dimension of the set.
     Cut(Set set, Halfspace<Scalar> halfspace) : set_(std::move(set)), halfspace_(std::move(halfspace)) {
         detail::require_size("Cut: the half-space", halfspace_.dimension(), "the dimension of the set",
                              static_cast<Index>(set_.dimension()));
     }
 
+    /// A cut of a cut: by `first`, and then by `second`.
     template <class Inner>
     Cut(Inner set, Halfspace<Scalar> first, Halfspace<Scalar> second)
         : Cut(Set(std::move(set), std::move(first)), std::move(second)) {}
 
-    [[nodiscard]] Index dimension() const { return halfspace_.dimension(); }
-    [[nodiscard]] const Set& uncut() const { return set_; }
-    [[nodiscard]] const Halfspace<Scalar>& halfspace() const { return halfspace_; }
+    [[nodiscard]] Index dimension() const { return halfspace_.dimension(); }  ///< See `FeasibleSet`.
+    [[nodiscard]] const Set& uncut() const { return set_; }                   ///< The set before the last cut.
+    [[nodiscard]] const Halfspace<Scalar>& halfspace() const { return halfspace_; }  ///< The last cut.
 
     template <class Target>
     void tighten_bounds(detail::Out<Target> lower, detail::Out<Target> upper) const {
@@ -100,6 +102,7 @@ private:
     Halfspace<Scalar> halfspace_;
 };
 
+/// Two half-spaces give a cut of a cut.
 template <class Set, class Scalar>
 Cut(Set, Halfspace<Scalar>, Halfspace<Scalar>) -> Cut<Cut<Set, Scalar>, Scalar>;
 

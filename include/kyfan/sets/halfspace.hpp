@@ -14,18 +14,19 @@ class HalfspaceProjector;
 template <std::floating_point Scalar = double>
 class Halfspace {
 public:
-    using Vector = detail::VectorX<Scalar>;
+    using Vector = detail::VectorX<Scalar>;  ///< See `FeasibleSet`.
     static constexpr bool divisible = true;
 
+    /// a must be finite, and is copied. b may be infinite.
     template <RealVector Normal>
     Halfspace(const Normal& a, std::type_identity_t<Scalar> b)
         : normal_(detail::share<Scalar>(detail::finite_copy("Halfspace: a", a))), bound_(b) {
         detail::require(!std::isnan(b), "Halfspace: b", static_cast<double>(b), "a number");
     }
 
-    [[nodiscard]] Index dimension() const { return normal_->size(); }
-    [[nodiscard]] const Vector& normal() const { return *normal_; }
-    [[nodiscard]] Scalar bound() const { return bound_; }
+    [[nodiscard]] Index dimension() const { return normal_->size(); }  ///< See `FeasibleSet`.
+    [[nodiscard]] const Vector& normal() const { return *normal_; }    ///< a, not normalised.
+    [[nodiscard]] Scalar bound() const { return bound_; }              ///< b.
 
     template <class Target>
     void add_rows_to(detail::StandardForm<Target>& form, Index start) const {
@@ -49,6 +50,7 @@ private:
     Scalar bound_;
 };
 
+/// The scalar type is that of a.
 template <RealVector Normal, class Bound>
 Halfspace(const Normal&, Bound) -> Halfspace<typename Normal::Scalar>;
 

@@ -64,9 +64,10 @@ private:
 template <std::floating_point Scalar = double>
 class NonnegativeBall {
 public:
-    using Vector = detail::VectorX<Scalar>;
+    using Vector = detail::VectorX<Scalar>;  ///< See `FeasibleSet`.
     static constexpr bool divisible = true;
 
+    /// The radius and p must be finite, and the radius at least 0.
     NonnegativeBall(Index dimension, std::type_identity_t<Scalar> radius, double p = 2)
         : dimension_(detail::checked_dimension("NonnegativeBall: the dimension", dimension)),
           radius_(radius),
@@ -75,9 +76,9 @@ public:
         detail::require(p >= 1 && std::isfinite(p), "NonnegativeBall: p", p, "finite and at least 1");
     }
 
-    [[nodiscard]] Index dimension() const { return dimension_; }
-    [[nodiscard]] Scalar radius() const { return radius_; }
-    [[nodiscard]] double p() const { return p_; }
+    [[nodiscard]] Index dimension() const { return dimension_; }  ///< See `FeasibleSet`.
+    [[nodiscard]] Scalar radius() const { return radius_; }       ///< The bound on ‖x‖_p.
+    [[nodiscard]] double p() const { return p_; }                 ///< The exponent of the norm.
 
     template <class Target>
     void tighten_bounds(detail::Out<Target> lower, detail::Out<Target> /*upper*/) const {
@@ -97,6 +98,7 @@ private:
     double p_;
 };
 
+/// The scalar type is that of the radius; an integer counts as double.
 template <class Radius>
 NonnegativeBall(Index, Radius, double = 2) -> NonnegativeBall<detail::Real<Radius>>;
 

@@ -13,8 +13,9 @@ class Polyhedron {
     using Stored = detail::Constraints<detail::AtLeastDouble<Scalar>, IsSparse>;
 
 public:
-    using Vector = detail::VectorX<Scalar>;
+    using Vector = detail::VectorX<Scalar>;  ///< See `FeasibleSet`.
 
+    /// A is dense or sparse, and must be finite. Each bound has an entry for each row, with lower ≤ upper.
     template <RealMatrix Matrix, RealVector Lower, RealVector Upper>
     Polyhedron(const Matrix& A, const Lower& lower, const Upper& upper) {
         using Work = detail::AtLeastDouble<Scalar>;
@@ -30,7 +31,7 @@ public:
         constraints_ = std::make_shared<const Stored>(rows, low, high, detail::epsilon<Scalar>);
     }
 
-    [[nodiscard]] Index dimension() const { return constraints_->rows.cols(); }
+    [[nodiscard]] Index dimension() const { return constraints_->rows.cols(); }  ///< The columns of A.
 
     template <class Target>
     void tighten_bounds(detail::Out<Target> lower, detail::Out<Target> upper) const {
@@ -63,6 +64,7 @@ private:
     std::shared_ptr<const Stored> constraints_;
 };
 
+/// The scalar type and the storage are those of A.
 template <RealMatrix Matrix, RealVector Lower, RealVector Upper>
 Polyhedron(const Matrix&, const Lower&, const Upper&)
     -> Polyhedron<typename Matrix::Scalar, detail::Sparse<detail::HeldType<const Matrix&>>>;

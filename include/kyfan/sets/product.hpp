@@ -80,17 +80,20 @@ inline constexpr bool all_polyhedral<std::vector<Set>> = Polyhedral<Set>;
 template <class Sets>
 class Product {
 public:
-    using Vector = detail::VectorX<typename detail::BlockScalar<Sets>::Type>;
+    using Vector = detail::VectorX<typename detail::BlockScalar<Sets>::Type>;  ///< See `FeasibleSet`.
 
+    /// The sets, in the order of their entries in x.
     template <FeasibleSet... Blocks>
         requires std::same_as<Sets, std::tuple<Blocks...>>
     explicit Product(Blocks... blocks) : Product(Sets(std::move(blocks)...)) {}
 
+    /// The same from a `std::vector` or a tuple.
     explicit Product(const Sets& sets) : blocks_(detail::place_blocks(sets)) {
         detail::for_each_block(blocks_, [&](const auto& block) { dimension_ += block.size; });
     }
 
-    [[nodiscard]] Index dimension() const { return dimension_; }
+    [[nodiscard]] Index dimension() const { return dimension_; }  ///< The sum over the sets.
+    /// @privatesection
     [[nodiscard]] const auto& blocks() const { return blocks_; }
 
     template <class Scalar>
@@ -125,8 +128,10 @@ private:
     Index dimension_ = 0;
 };
 
+/// Sets given one by one may differ in type.
 template <FeasibleSet... Blocks>
 Product(Blocks...) -> Product<std::tuple<Blocks...>>;
+/// Those in a vector share one.
 template <FeasibleSet Block>
 Product(std::vector<Block>) -> Product<std::vector<Block>>;
 

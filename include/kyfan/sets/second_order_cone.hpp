@@ -58,8 +58,9 @@ private:
 template <std::floating_point Scalar = double>
 class SecondOrderCone {
 public:
-    using Vector = detail::VectorX<Scalar>;
+    using Vector = detail::VectorX<Scalar>;  ///< See `FeasibleSet`.
 
+    /// The dimension counts x₀, and so is at least 1. The slope must be finite and at least 0.
     explicit SecondOrderCone(Index dimension, std::type_identity_t<Scalar> slope = 1)
         : dimension_(dimension), slope_(slope) {
         detail::require(dimension >= 1, "SecondOrderCone: the dimension", static_cast<double>(dimension),
@@ -67,8 +68,8 @@ public:
         detail::require_nonnegative("SecondOrderCone: slope", static_cast<double>(slope));
     }
 
-    [[nodiscard]] Index dimension() const { return dimension_; }
-    [[nodiscard]] Scalar slope() const { return slope_; }
+    [[nodiscard]] Index dimension() const { return dimension_; }  ///< See `FeasibleSet`.
+    [[nodiscard]] Scalar slope() const { return slope_; }         ///< The tangent of the half-angle.
 
     template <class Target>
     void tighten_bounds(detail::Out<Target> lower, detail::Out<Target> /*upper*/) const {
@@ -85,6 +86,7 @@ private:
     Scalar slope_;
 };
 
+/// The scalar type is that of the slope; an integer counts as double.
 template <class Slope>
 SecondOrderCone(Index, Slope) -> SecondOrderCone<detail::Real<Slope>>;
 

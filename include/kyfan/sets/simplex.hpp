@@ -14,16 +14,17 @@ class SimplexProjector;
 template <std::floating_point Scalar = double>
 class Simplex {
 public:
-    using Vector = detail::VectorX<Scalar>;
+    using Vector = detail::VectorX<Scalar>;  ///< See `FeasibleSet`.
     static constexpr bool divisible = true;
 
+    /// The total must be finite and at least 0.
     explicit Simplex(Index dimension, std::type_identity_t<Scalar> total = 1)
         : dimension_(detail::checked_dimension("Simplex: the dimension", dimension)), total_(total) {
         detail::require_nonnegative("Simplex: total", static_cast<double>(total));
     }
 
-    [[nodiscard]] Index dimension() const { return dimension_; }
-    [[nodiscard]] Scalar total() const { return total_; }
+    [[nodiscard]] Index dimension() const { return dimension_; }  ///< See `FeasibleSet`.
+    [[nodiscard]] Scalar total() const { return total_; }         ///< What the entries add up to.
 
     template <class Target>
     void tighten_bounds(detail::Out<Target> lower, detail::Out<Target> /*upper*/) const {
@@ -48,6 +49,7 @@ private:
     Scalar total_;
 };
 
+/// The scalar type is that of the total; an integer counts as double.
 template <class Total>
 Simplex(Index, Total) -> Simplex<detail::Real<Total>>;
 

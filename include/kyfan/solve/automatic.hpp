@@ -229,6 +229,7 @@ bool is_start_for_core(Problem& problem, typename Problem::Point& point) {
 
 /// The method of the plain `solve`. It has no parameters, and what it does may improve in any release.
 struct Automatic : detail::MethodDefaults {
+    /// @privatesection
     static constexpr int longest_check_gap = 1;
 
     template <class Problem>

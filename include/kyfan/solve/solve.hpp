@@ -52,6 +52,7 @@ Result<detail::PlainVector<Start>> solve(const F& f, const Set& C, const Start& 
     }
 }
 
+/// The same in the Euclidean space.
 template <class F, class Set, RealVector Start, Method Algorithm, class Watch = detail::NoObserver>
     requires(!InnerProductSpace<std::remove_cvref_t<Watch>>)
 Result<detail::PlainVector<Start>> solve(const F& f, const Set& C, const Start& x0, const Algorithm& method,
@@ -73,6 +74,7 @@ Result<detail::DefaultVector<F, Set>> solve(const F& f, const Set& C, const Opti
     return solve(f, C, detail::origin<F>(C), Automatic{}, options, more...);
 }
 
+/// That start, with a method of your choice.
 template <detail::NoModel F, class Set, Method Algorithm, class... SpaceAndObserver>
 Result<detail::DefaultVector<F, Set>> solve(const F& f, const Set& C, const Algorithm& method,
                                             const Options& options = {}, SpaceAndObserver&&... more) {

@@ -33,6 +33,7 @@ class Solver {
         decltype(std::declval<const Algorithm&>().start(std::declval<Problem&>(), std::declval<Point&>()));
 
 public:
+    /// It copies f and C, checks the arguments, and finds the first point from x0. It takes no iteration.
     template <RealVector Start>
     Solver(const F& f, Set C, const Start& x0, Algorithm method = {}, const Options& options = {},
            const Space& space = {})
@@ -40,6 +41,7 @@ public:
         begin_within_limits();
     }
 
+    /// @private For `solve`: it leaves the first point to `run`.
     template <RealVector Start>
     Solver(detail::Deferred deferred, const F& f, Set C, const Start& x0, Algorithm method, const Options& options,
            const Space& space)
@@ -57,6 +59,7 @@ public:
     /// The workspace, the warm starts, and what the plain solve has learnt about an unchanged matrix are kept.
     void reset(const F& f) { reset(f, has_begun_ ? method_.candidate(state()).x() : x0_); }
 
+    /// The same from another start.
     template <detail::VectorLike<Vector> Start>
     void reset(const F& f, const Start& x0) {
         x0_ = detail::checked_start<Vector>("x0", f, problem_.set(), problem_.space(), x0);
@@ -85,9 +88,13 @@ public:
 
     /// The method's raw x_k, which may lie outside C.
     [[nodiscard]] const Vector& iterate() const { return has_begun_ ? method_.iterate(*state_).x() : x0_; }
+    /// The method's present λ. In the plain solve it is that of the first-order steps, or 0 before there are any.
     [[nodiscard]] double step_size() const { return state_ ? method_.step_size(*state_) : 0; }
+    /// Since the start, or the last `reset`, as are the other counts.
     [[nodiscard]] std::int64_t iterations() const { return iterations_; }
+    /// Of F, those of the convergence test included.
     [[nodiscard]] std::int64_t evaluations() const { return problem_.evaluations(); }
+    /// On C, those of the convergence test included.
     [[nodiscard]] std::int64_t projections() const { return problem_.projections(); }
 
     /// Iterates from the present state to an ending. The limits apply to this call, so calling again resumes.
@@ -378,6 +385,7 @@ private:
     double total_step_ = 0;
 };
 
+/// The solve takes the scalar type of x0, and its size if that is fixed.
 template <class F, class Set, RealVector Start, Method Algorithm = Automatic,
           InnerProductSpace Space = EuclideanSpace>
 Solver(F, Set, const Start&, Algorithm = {}, const Options& = {}, Space = {})
