@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdio>
 #include <kyfan/io/text_file.hpp>
 #include <random>
 #include <sstream>
@@ -10,9 +11,9 @@ namespace kyfan::detail {
 /// as /dev/stdout, and says so.
 inline std::pair<std::filesystem::path, bool> follow_links(std::filesystem::path path) {
     namespace fs = std::filesystem;
-    constexpr int most_links = 40;  // as Linux has
+    constexpr int longest_chain = 40;  // as Linux has
     std::error_code error;
-    for (int links = 0; links < most_links; ++links) {
+    for (int links = 0; links < longest_chain; ++links) {
         const fs::path folder = fs::weakly_canonical(fs::absolute(path, error).parent_path(), error);
         if (folder == "/dev/fd" || (folder.filename() == "fd" && folder.string().starts_with("/proc/"))) {
             return {path, true};
@@ -23,6 +24,15 @@ inline std::pair<std::filesystem::path, bool> follow_links(std::filesystem::path
         path = folder / fs::read_symlink(path, error);
     }
     return {path, false};
+}
+
+/// This program's standard output or error, if the name of an open stream is that; otherwise null.
+inline std::FILE* standard_stream_at(const std::filesystem::path& path) {
+    std::error_code error;
+    if (!std::filesystem::equivalent(path.parent_path(), "/dev/fd", error)) {
+        return nullptr;
+    }
+    return path.filename() == "1" ? stdout : (path.filename() == "2" ? stderr : nullptr);
 }
 
 /// Calls `write(stream)` so that the file appears whole or not at all, and an old one survives a failure. A stream
@@ -43,7 +53,23 @@ void write_whole_file(const std::filesystem::path& path, Write&& write) {
             fail(system_cause());
         }
     };
+    const auto whole_text = [&] {
+        std::ostringstream text;
+        write(text);
+        if (!text) {
+            fail("its text could not be made");
+        }
+        return std::move(text).str();
+    };
     const auto [destination, is_stream] = follow_links(path);
+    // Opened anew it would have a position of its own, and what is printed next would overwrite the text.
+    if (std::FILE* const stream = is_stream ? standard_stream_at(destination) : nullptr) {
+        const std::string text = whole_text();
+        if (std::fwrite(text.data(), 1, text.size(), stream) != text.size() || std::fflush(stream) != 0) {
+            fail(system_cause());
+        }
+        return;
+    }
     std::error_code error;
     const fs::file_status old = fs::status(destination, error);
     if (is_stream || (fs::exists(old) && !fs::is_regular_file(old))) {
@@ -60,11 +86,8 @@ void write_whole_file(const std::filesystem::path& path, Write&& write) {
         file.open(draft, std::ios::binary);
     }
     if (fs::exists(old) && !file.is_open()) {
-        std::ostringstream text;
-        write(text);
-        text ? fill(std::ofstream(destination, std::ios::binary), [&](std::ostream& out) { out << text.str(); })
-             : fail("its text could not be made");
-        return;
+        const std::string text = whole_text();
+        return fill(std::ofstream(destination, std::ios::binary), [&](std::ostream& out) { out << text; });
     }
     try {
         fill(std::move(file), write);
