@@ -1,75 +1,9 @@
 #include <kyfan/io/tntp.hpp>
-#include <kyfan/models/traffic.hpp>
 #include <support/data.hpp>
-#include <support/helpers.hpp>
+#include <support/roads.hpp>
 
 using namespace test;
-using kyfan::RoadNetwork;
 using kyfan::Status;
-
-namespace {
-
-using LinkCosts = std::function<VectorXd(const VectorXd&)>;
-
-/// It costs time·(1 + v/capacity).
-RoadNetwork::Link linear_road(int from, int to, double time, double capacity = inf) {
-    return {.tail = from, .head = to, .free_flow_time = time, .capacity = capacity, .congestion = 1, .power = 1};
-}
-
-/// Two-way streets on a square grid, with trips between all nodes. Links 2k and 2k + 1 are one street.
-RoadNetwork street_grid(int side, double demand, Random& random) {
-    RoadNetwork network;
-    for (int node = 0; node < side * side; ++node) {
-        for (const int next :
-             {node % side + 1 < side ? node + 1 : -1, node + side < side * side ? node + side : -1}) {
-            for (int way = 0; next >= 0 && way < 2; ++way) {
-                network.links.push_back({.tail = way == 0 ? node : next,
-                                         .head = way == 0 ? next : node,
-                                         .free_flow_time = random.real(1, 3),
-                                         .capacity = random.real(20, 60),
-                                         .power = random.one_in(3) ? random.real(0.5, 8) : 4});
-            }
-        }
-        for (int other = 0; other < side * side; ++other) {
-            network.trips.push_back({node, other, random.real(0, demand)});
-        }
-    }
-    return network;
-}
-
-VectorXd own_costs(const RoadNetwork& network, const VectorXd& flows) {
-    VectorXd costs = flows;
-    for (Index k = 0; const RoadNetwork::Link& link : network.links) {
-        costs[k] = link.free_flow_time * (1 + link.congestion * std::pow(flows[k] / link.capacity, link.power));
-        ++k;
-    }
-    return costs;
-}
-
-/// The relative gap by Floyd and Warshall's distances; infinite if the flows do not carry the demand.
-double checked_gap(const RoadNetwork& network, Index nodes, const VectorXd& flows, const VectorXd& costs) {
-    MatrixXd distance = MatrixXd::Constant(nodes, nodes, inf);
-    distance.diagonal().setZero();
-    VectorXd surplus = VectorXd::Zero(nodes);
-    for (Index k = 0; const RoadNetwork::Link& link : network.links) {
-        distance(link.tail, link.head) = costs[k];
-        surplus[link.tail] += flows[k];
-        surplus[link.head] -= flows[k++];
-    }
-    for (Index via = 0; via < nodes; ++via) {
-        distance =
-            distance.cwiseMin(distance.col(via).replicate(1, nodes) + distance.row(via).replicate(nodes, 1)).eval();
-    }
-    double least = 0;
-    for (const RoadNetwork::Trip& trip : network.trips) {
-        least += trip.demand * distance(trip.origin, trip.destination);
-        surplus[trip.origin] -= trip.demand;
-        surplus[trip.destination] += trip.demand;
-    }
-    return surplus.norm() < 1e-9 ? std::abs(flows.dot(costs) / least - 1) : inf;
-}
-
-}  // namespace
 
 TEST_CASE("traffic: parallel roads are used up to one cost") {
     // 1 + v = 2 + w with v + w = 5, so both cost 4. The third road is too slow, and the fourth is closed.
@@ -104,7 +38,7 @@ TEST_CASE("traffic: a zone is no short cut and a trip without a route is named")
 
 TEST_CASE("traffic: congested grids pass an independent check and the routes add up") {
     Random random(1);
-    for (const double demand : {0.5, 4.0, 20.0}) {
+    for (const double demand : {0.5, 4.0, 20.0, 500.0}) {
         const RoadNetwork network = street_grid(5, demand, random);
         const auto result = kyfan::solve(network, {.tolerance = 1e-11});
         CAPTURE(demand, result);
@@ -192,4 +126,35 @@ TEST_CASE("traffic: the public networks") {
             CHECK(error(result.x, kyfan::read_tntp_flows(stem + "_flow.tntp", network)) < 0.01);
         }
     }
+}
+
+TEST_CASE("traffic: structured bindings name the members that they always did") {
+    RoadNetwork network{.links = {linear_road(1, 2, 1)}, .trips = {{1, 2, 3}}};
+    auto& [origin, destination, demand] = network.trips[0];
+    demand += static_cast<double>(origin + destination);
+    const auto [links, flow] = kyfan::solve(network).routes.at(0);
+    CHECK(links == std::vector{0});
+    CHECK(flow == 6);
+}
+
+TEST_CASE("traffic: two pairs trade places on two bottlenecks") {
+    // Both bridges cost 1 + 1e7·v. Each pair is nearer by 1 to a bridge of its own, and starts on the other's.
+    // Neither can move alone by more than 1e-7.
+    const RoadNetwork network{
+        .links = {linear_road(3, 5, 1, 1e-7), linear_road(4, 5, 1, 1e-7), linear_road(1, 3, 1),
+                  linear_road(1, 4, 2), linear_road(2, 3, 2), linear_road(2, 4, 1)},
+        .trips = {{1, 5, 10}, {2, 5, 10}}};
+    const std::vector<kyfan::Route> crossed{{{3, 1}, 10}, {{4, 0}, 10}};
+    const auto result = kyfan::solve(network, crossed, {.tolerance = 1e-14, .max_iterations = 5});
+    CHECK(result.converged());
+    CHECK(error(result.x, vec(10, 10, 10, 0, 0, 10)) < 1e-4);
+}
+
+TEST_CASE("traffic: a cost that leaps at the first trickle of flow") {
+    // 1 + v^0.1 = 1.01 at v = 1e-20. With any less the gap is large, and beyond it the gap is about v/10.
+    RoadNetwork network{.links = {linear_road(1, 2, 1, 1), linear_road(1, 2, 1.01)}, .trips = {{1, 2, 1}}};
+    network.links[0].power = 0.1;
+    const auto result = kyfan::solve(network);
+    CHECK(result.converged());
+    CHECK((result.x[0] > 0.999e-20 && result.x[0] < 1e-9));
 }

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstdint>
 #include <kyfan/core/errors.hpp>
+#include <tuple>
 #include <vector>
 
 namespace kyfan {
@@ -11,32 +12,77 @@ namespace kyfan {
 struct RoadNetwork {
     /// A one-way road. At the flow v it costs
     ///
-    ///     free_flow_time·(1 + congestion·(v/capacity)^power) + toll_factor·toll + distance_factor·length.
+    ///     free_flow_time·(1 + congestion·((v + background)/capacity)^power)
+    ///         + (toll_factor·toll + distance_factor·length)/value_of_time.
     struct Link {
-        std::int64_t tail = 0;
-        std::int64_t head = 0;
+        std::int64_t tail = 0;      ///< The node that it leaves.
+        std::int64_t head = 0;      ///< The node that it enters.
         double free_flow_time = 0;  ///< Infinite for a closed road.
-        double capacity = 1;
-        double congestion = 0.15;  ///< B.
-        double power = 4;
-        double length = 0;
-        double toll = 0;
+        double capacity = 1;        ///< In the units of the demand. It scales the delay, and is no bound.
+        double congestion = 0.15;   ///< B.
+        double power = 4;           ///< At least 0.
+        double length = 0;          ///< It counts only with a `distance_factor`.
+        double toll = 0;            ///< It counts only with a `toll_factor`.
+        double background = 0;      ///< Flow that is there whatever the costs, such as buses on fixed lines.
     };
 
+    /// Travellers who choose their own route. Entries for the same nodes and class add up.
     struct Trip {
-        std::int64_t origin = 0;
-        std::int64_t destination = 0;
-        double demand = 0;
+        std::int64_t origin = 0;       ///< The node where they set out.
+        std::int64_t destination = 0;  ///< If it is the origin, they use no link.
+        double demand = 0;             ///< In vehicles.
+        int vehicle_class = 0;         ///< A position in `classes`.
     };
 
-    std::vector<Link> links{};
-    std::vector<Trip> trips{};
+    /// Vehicles that pay and congest alike.
+    struct VehicleClass {
+        double value_of_time = 1;            ///< Tolls and lengths are divided by it.
+        double weight = 1;                   ///< The flow of one vehicle, in cars.
+        std::vector<int> forbidden_links{};  ///< Positions in `links`.
+    };
+
+    std::vector<Link> links{};            ///< Several may join the same nodes.
+    std::vector<Trip> trips{};            ///< Of all classes, in any order.
     std::int64_t first_through_node = 0;  ///< A node with a lower number may only begin or end a route.
-    double toll_factor = 0;
-    double distance_factor = 0;
+    double toll_factor = 0;               ///< The time that a unit of toll is worth.
+    double distance_factor = 0;           ///< The time that a unit of length is worth.
+    std::vector<VehicleClass> classes{};  ///< If there are none, all trips are of one, with the default values.
+    std::int64_t zones = 0;               ///< The nodes from 1 to this are zones, even without trips.
+};
+
+/// One way from an origin to a destination.
+struct Route {
+    std::vector<int> links;  ///< Positions in `RoadNetwork::links`, in the order of travel.
+    double flow = 0;         ///< In vehicles.
+    int vehicle_class = 0;   ///< A position in `RoadNetwork::classes`.
+};
+
+/// A cost or a number of trips, from one zone to another.
+struct ZonePair {
+    std::int64_t origin = 0;       ///< A node's number.
+    std::int64_t destination = 0;  ///< A node's number.
+    int vehicle_class = 0;         ///< A position in `RoadNetwork::classes`.
+    double value = 0;              ///< The cost, or the vehicles.
 };
 
 namespace detail {
+
+/// The members that a structured binding names. Programs rely on their number, so later ones are left out.
+template <class Part>
+inline constexpr auto bound_members = nullptr;
+template <>
+inline constexpr auto bound_members<RoadNetwork::Link> =
+    std::tuple{&RoadNetwork::Link::tail,     &RoadNetwork::Link::head,       &RoadNetwork::Link::free_flow_time,
+               &RoadNetwork::Link::capacity, &RoadNetwork::Link::congestion, &RoadNetwork::Link::power,
+               &RoadNetwork::Link::length,   &RoadNetwork::Link::toll};
+template <>
+inline constexpr auto bound_members<RoadNetwork::Trip> =
+    std::tuple{&RoadNetwork::Trip::origin, &RoadNetwork::Trip::destination, &RoadNetwork::Trip::demand};
+template <>
+inline constexpr auto bound_members<Route> = std::tuple{&Route::links, &Route::flow};
+
+template <class Part>
+concept HasBoundMembers = !std::is_null_pointer_v<decltype(bound_members<Part>)>;
 
 /// What is wrong with a link; empty if nothing is.
 inline std::string fault_of(const RoadNetwork::Link& link) {
@@ -46,8 +92,9 @@ inline std::string fault_of(const RoadNetwork::Link& link) {
     if (!(link.free_flow_time >= 0)) {
         return fault("the free-flow time", link.free_flow_time, "at least 0");
     }
-    for (const auto& [name, value] : {std::pair("B", link.congestion), std::pair("the power", link.power),
-                                      std::pair("the length", link.length)}) {
+    for (const auto& [name, value] :
+         {std::pair("B", link.congestion), std::pair("the power", link.power), std::pair("the length", link.length),
+          std::pair("the background flow", link.background)}) {
         if (!(value >= 0 && std::isfinite(value))) {
             return fault(name, value, "finite and at least 0");
         }
@@ -63,4 +110,23 @@ inline std::string fault_of(const RoadNetwork::Link& link) {
 }
 
 }  // namespace detail
+
+/// For structured bindings, which name all members of a link, a trip or a route but `background` and
+/// `vehicle_class`.
+template <std::size_t Member, class Part>
+    requires detail::HasBoundMembers<std::remove_cvref_t<Part>>
+constexpr decltype(auto) get(Part&& part) {
+    return std::forward<Part>(part).*std::get<Member>(detail::bound_members<std::remove_cvref_t<Part>>);
+}
+
 }  // namespace kyfan
+
+namespace std {
+
+template <kyfan::detail::HasBoundMembers Part>
+struct tuple_size<Part> : tuple_size<decltype(kyfan::detail::bound_members<Part>)> {};
+
+template <size_t Member, kyfan::detail::HasBoundMembers Part>
+struct tuple_element<Member, Part> : remove_reference<decltype(kyfan::get<Member>(declval<Part>()))> {};
+
+}  // namespace std

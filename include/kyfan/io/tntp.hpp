@@ -18,17 +18,25 @@ inline RoadNetwork read_tntp(std::istream& net, std::istream& trips, std::string
     return std::move(reader).network();
 }
 
+/// The same from the files at these paths.
 inline RoadNetwork read_tntp(const std::filesystem::path& net, const std::filesystem::path& trips) {
     std::ifstream net_file = detail::open_for_reading(net);
     std::ifstream trips_file = detail::open_for_reading(trips);
     return read_tntp(net_file, trips_file, net.string(), trips.string());
 }
 
-/// Writes the links and the trips. The format numbers nodes from 1. Each file appears whole or not at all.
+/// Writes the links and the trips. The format numbers nodes from 1, and has neither classes nor background flow.
+/// Each file appears whole or not at all.
 inline void write_tntp(const std::filesystem::path& net, const std::filesystem::path& trips,
                        const RoadNetwork& network) {
     using detail::to_text;
-    std::int64_t zones = 0;
+    if (!network.classes.empty() ||
+        std::ranges::any_of(network.trips, [](const RoadNetwork::Trip& trip) { return trip.vehicle_class != 0; }) ||
+        std::ranges::any_of(network.links, [](const RoadNetwork::Link& link) { return link.background != 0; })) {
+        throw FileError(net.string() +
+                        ": cannot write classes of vehicle or background flow: the format has neither");
+    }
+    std::int64_t zones = std::clamp<std::int64_t>(network.zones, 0, detail::highest_node_number);
     std::int64_t nodes = 0;
     double total = 0;
     const auto note = [&](std::int64_t& highest, std::int64_t from, std::int64_t to) {
@@ -96,6 +104,7 @@ inline Eigen::VectorXd read_tntp_flows(std::istream& in, const RoadNetwork& netw
     return detail::read_link_flows(lines, network);
 }
 
+/// The same from the file at this path.
 inline Eigen::VectorXd read_tntp_flows(const std::filesystem::path& path, const RoadNetwork& network) {
     std::ifstream file = detail::open_for_reading(path);
     return read_tntp_flows(file, network, path.string());

@@ -12,6 +12,31 @@ inline constexpr std::int64_t most_links = 1'000'000'000;
 
 inline bool at_tntp_line_end(const TextLines& lines) { return lines.rest().empty() || lines.rest().front() == '~'; }
 
+/// Calls `use(key, value)` with each key in lower case and single spaces.
+template <class Use>
+void read_metadata(TextLines& lines, Use&& use) {
+    while (lines.next()) {
+        if (at_tntp_line_end(lines)) {
+            continue;
+        }
+        if (!lines.take('<')) {
+            lines.fail("expected <KEY> and a value, or <END OF METADATA>, but found ", excerpt(lines.rest()));
+        }
+        std::string key;
+        while (!lines.take('>')) {
+            if (lines.rest().empty()) {
+                lines.fail("the key has no closing '>'");
+            }
+            key += (key.empty() ? "" : " ") + lower_case(lines.word(">"));
+        }
+        if (key == "end of metadata") {
+            return;
+        }
+        use(key, lines.word(":;~"));
+    }
+    lines.fail("the file ends before <END OF METADATA>: is it empty or truncated?");
+}
+
 /// Parses a network file, and then its trips file.
 class TntpReader {
 public:
@@ -51,6 +76,7 @@ public:
                        " links: is it truncated?");
         }
         check_node_numbers(lines);
+        network_.zones = own_numbers_.empty() ? std::max<std::int64_t>(zones_, 0) : 0;
     }
 
     void read_trips(TextLines& lines) {
@@ -93,31 +119,6 @@ public:
 
 private:
     static constexpr std::string_view marks = ":;~";
-
-    /// Calls `use(key, value)` with each key in lower case and single spaces.
-    template <class Use>
-    static void read_metadata(TextLines& lines, Use&& use) {
-        while (lines.next()) {
-            if (at_tntp_line_end(lines)) {
-                continue;
-            }
-            if (!lines.take('<')) {
-                lines.fail("expected <KEY> and a value, or <END OF METADATA>, but found ", excerpt(lines.rest()));
-            }
-            std::string key;
-            while (!lines.take('>')) {
-                if (lines.rest().empty()) {
-                    lines.fail("the key has no closing '>'");
-                }
-                key += (key.empty() ? "" : " ") + lower_case(lines.word(">"));
-            }
-            if (key == "end of metadata") {
-                return;
-            }
-            use(key, lines.word(marks));
-        }
-        lines.fail("the file ends before <END OF METADATA>: is it empty or truncated?");
-    }
 
     void read_link(TextLines& lines) {
         // Tail, head, capacity, length, free-flow time, B, power; then perhaps speed, toll and type.

@@ -4,33 +4,40 @@
 
 namespace kyfan::detail {
 
-/// The cost base + factor·(v/capacity)^power of one link.
+/// The cost base + factor·((v + background)/capacity)^power of one link.
 struct CostCurve {
     double base = 0;
     double factor = 0;
     double capacity = 1;
     double power = 1;
+    double background = 0;
 
-    [[nodiscard]] double delay(double flow) const {
-        const double ratio = flow / capacity;
+    /// The load includes the background.
+    [[nodiscard]] double delay(double load) const {
+        const double ratio = load / capacity;
         if (power == 4) {
             return factor * (ratio * ratio) * (ratio * ratio);
         }
         return factor * (power == 1 ? ratio : std::pow(ratio, power));
     }
     [[nodiscard]] double integral(double flow) const {
-        return flow > 0 ? flow * (base + delay(flow) / (power + 1)) : 0;
+        const double load = flow + background;
+        return flow > 0 ? flow * base + (load * delay(load) - background * delay(background)) / (power + 1) : 0;
     }
 };
+
+/// What a traveller counts: the cost of the trip, or also the delay that it causes to all others.
+enum class Pricing { own_cost, marginal_cost };
 
 /// The flow on each link, with its cost and the slope of that cost kept up to date.
 class LinkLoads {
 public:
-    explicit LinkLoads(const RoadNetwork& network) {
+    explicit LinkLoads(const RoadNetwork& network, Pricing pricing = Pricing::own_cost) {
         require(std::isfinite(network.toll_factor), "the toll factor", network.toll_factor, "finite");
         require(std::isfinite(network.distance_factor), "the distance factor", network.distance_factor, "finite");
         for (const RoadNetwork::Link& link : network.links) {
-            curves_.push_back(curve_of(link, network));
+            CostCurve& law = curves_.emplace_back(curve_of(link, network));
+            law.factor *= pricing == Pricing::marginal_cost ? law.power + 1 : 1;
         }
         flows_ = costs_ = slopes_ = Eigen::VectorXd::Zero(std::ssize(curves_));
         set_flows(flows_);
@@ -49,13 +56,13 @@ public:
 
     void set_flow(Index link, double flow) {
         const CostCurve& law = curve(link);
-        flow = std::max(flow, 0.0);
-        const double delay = law.delay(flow);
-        flows_[link] = flow;
+        flows_[link] = std::max(flow, 0.0);
+        const double load = flows_[link] + law.background;
+        const double delay = law.delay(load);
         costs_[link] = law.base + delay;
         // At no flow a power below one has no slope, so it is taken just beside.
         constexpr double trickle = 1e-12;
-        slopes_[link] = law.power * (flow > trickle ? delay / flow : law.delay(trickle) / trickle);
+        slopes_[link] = law.power * (load > trickle ? delay / load : law.delay(trickle) / trickle);
     }
 
     /// Replaces the link's curve by the line through this cost at the present flow.
@@ -80,7 +87,7 @@ private:
         if (factor == 0 || link.power == 0) {
             return {.base = base + factor};
         }
-        return {base, factor, link.capacity, link.power};
+        return {base, factor, link.capacity, link.power, link.background};
     }
 
     std::vector<CostCurve> curves_;

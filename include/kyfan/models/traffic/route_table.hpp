@@ -1,69 +1,74 @@
 #pragma once
 
-#include <kyfan/core/road_network.hpp>
 #include <kyfan/core/threads.hpp>
-#include <kyfan/linalg/shortest_paths.hpp>
+#include <kyfan/models/traffic/road_graph.hpp>
+#include <kyfan/models/traffic/vehicle_classes.hpp>
 #include <tuple>
 
-namespace kyfan {
+namespace kyfan::detail {
 
-/// One way from an origin to a destination.
-struct Route {
-    std::vector<int> links;  ///< Positions in `RoadNetwork::links`, in the order of travel.
+/// Flows in the table are in cars: each vehicle counts by the weight of its class.
+struct KnownRoute {
+    std::vector<int> links;
     double flow = 0;
+    double best_flow = 0;   ///< At the iterate with the least gap.
+    bool is_cheap = false;  ///< The last search found it shortest, or as good as tied.
 };
 
-namespace detail {
-
-/// The routes found so far between two nodes. Their flows lie on a simplex whose total is the demand.
+/// The routes found so far for one class between two nodes. Their flows lie on a simplex whose total is the demand.
 struct NodePair {
+    int vehicle_class;
     int origin;
     int destination;
     double demand;
-    std::vector<Route> routes{};
+    std::vector<KnownRoute> routes{};
+
+    /// Adds to the flow on a route, which may be new.
+    void add_flow(const std::vector<int>& links, double flow) {
+        const auto found = std::ranges::find(routes, links, &KnownRoute::links);
+        (found != routes.end() ? *found : routes.emplace_back(KnownRoute{links})).flow += flow;
+    }
 };
 
-/// The graph of a network and the routes of all its trips. Nodes are renumbered from 0 in the same order.
+/// The graph of a network and the routes of all its trips.
 class RouteTable {
 public:
-    explicit RouteTable(const RoadNetwork& network) {
-        number_nodes(network);
-        Eigen::VectorXi tails(std::ssize(network.links));
-        Eigen::VectorXi heads(tails.size());
-        for (Index k = 0; const RoadNetwork::Link& link : network.links) {
-            tails[k] = node(link.tail);
-            heads[k++] = node(link.head);
-        }
-        graph_ = {static_cast<int>(labels_.size()), tails, heads, node(network.first_through_node)};
+    RouteTable(const RoadNetwork& network, bool counts_money) : graph_(network), classes_(network, counts_money) {
         collect_pairs(network);
+        orders_.resize(by_origin_.size());
     }
 
-    [[nodiscard]] const Graph& graph() const { return graph_; }
+    [[nodiscard]] const RoadGraph& graph() const { return graph_; }
+    [[nodiscard]] const VehicleClasses& classes() const { return classes_; }
     [[nodiscard]] std::vector<NodePair>& pairs() { return pairs_; }
+    /// The pairs that share a class and an origin, and so a tree of shortest routes.
     [[nodiscard]] const std::vector<std::span<NodePair>>& by_origin() const { return by_origin_; }
-    [[nodiscard]] std::int64_t label(int node) const { return labels_[static_cast<std::size_t>(node)]; }
+    /// The time of a search from all origins, counted in readings of a link's cost.
+    [[nodiscard]] Index search_work() const { return 8 * graph_.tails.size() * std::ssize(by_origin_); }
 
     struct Survey {
         double least_cost = 0;  ///< Of all trips, if each took its shortest route.
         double excess = 0;      ///< What they pay beyond that.
 
-        [[nodiscard]] double relative_gap() const { return excess > 0 ? excess / least_cost : 0; }
+        [[nodiscard]] double relative_gap() const { return excess <= 0 ? 0 : excess / least_cost; }
     };
 
-    /// Drops the unused routes, and adds each pair's shortest if it is new. A pair's first route gets its whole
-    /// demand; a pair that cannot be joined is left with none.
-    Survey add_shortest_routes(const Eigen::VectorXd& costs) {
+    /// Drops the unused routes that are dear, and adds each pair's shortest if it is new. A pair's first route gets
+    /// its whole demand; a pair that cannot be joined is left with none.
+    Survey add_shortest_routes(const Eigen::VectorXd& common_costs) {
+        const Eigen::MatrixXd costs = classes_.costs(common_costs);
         std::vector<Survey> surveys(by_origin_.size());
-        const int shares = shares_for(8 * costs.size() * std::ssize(by_origin_));
+        const int shares = shares_for(search_work());
         for_each_share(shares, shares, [&](const Share& share) {
             ShortestPaths tree(graph_);
             for (auto k = static_cast<std::size_t>(share.number); k < surveys.size();
                  k += static_cast<std::size_t>(shares)) {
-                tree.grow_from(by_origin_[k].front().origin, costs);
+                In<double> own_costs = costs.col(by_origin_[k].front().vehicle_class);
+                tree.regrow_from(by_origin_[k].front().origin, own_costs, orders_[k]);
                 Survey survey;
                 for (NodePair& pair : by_origin_[k]) {
                     survey.least_cost += pair.demand * tree.distance(pair.destination);
-                    survey.excess += update_routes(pair, tree, costs);
+                    survey.excess += update_routes(pair, tree, own_costs);
                 }
                 surveys[k] = survey;
             }
@@ -73,12 +78,16 @@ public:
         });
     }
 
-    [[nodiscard]] Eigen::VectorXd link_flows() const {
-        Eigen::VectorXd flows = Eigen::VectorXd::Zero(graph_.tails.size());
+    /// A column for each class.
+    [[nodiscard]] Eigen::MatrixXd link_flows() const {
+        Eigen::MatrixXd flows = Eigen::MatrixXd::Zero(graph_.tails.size(), classes_.count());
         for (const NodePair& pair : pairs_) {
-            for (const Route& route : pair.routes) {
-                for (const int link : route.links) {
-                    flows[link] += route.flow;
+            auto own_flows = flows.col(pair.vehicle_class);
+            for (const KnownRoute& route : pair.routes) {
+                if (const double flow = route.flow; flow > 0) {
+                    for (const int link : route.links) {
+                        own_flows[link] += flow;
+                    }
                 }
             }
         }
@@ -86,7 +95,7 @@ public:
     }
 
     /// Summed in the order of the search, so that the shortest route costs exactly its distance.
-    static double cost_of(const Route& route, const Eigen::VectorXd& costs) {
+    static double cost_of(const KnownRoute& route, In<double> costs) {
         double cost = 0;
         for (const int link : route.links) {
             cost += costs[link];
@@ -97,47 +106,54 @@ public:
     /// From now on, a route that has lost its flow stays in the table.
     void keep_unused_routes() { keeps_unused_ = true; }
 
-private:
-    /// The first node whose number is not below the label.
-    [[nodiscard]] int node(std::int64_t label) const {
-        return static_cast<int>(std::lower_bound(labels_.begin(), labels_.end(), label) - labels_.begin());
-    }
-
-    static bool travels(const RoadNetwork::Trip& trip) {
-        return trip.demand > 0 && trip.origin != trip.destination;
-    }
-
-    void number_nodes(const RoadNetwork& network) {
-        const auto sort_out = [&] {
-            std::sort(labels_.begin(), labels_.end());
-            labels_.erase(std::unique(labels_.begin(), labels_.end()), labels_.end());
-        };
-        for (const RoadNetwork::Link& link : network.links) {
-            labels_.insert(labels_.end(), {link.tail, link.head});
+    void keep_as_best() {
+        for (NodePair& pair : pairs_) {
+            for (KnownRoute& route : pair.routes) {
+                route.best_flow = route.flow;
+            }
         }
-        sort_out();
-        const auto linked = std::ssize(labels_);
+    }
+
+    /// The routes of the last `keep_as_best`, with their flows in vehicles. They leave the table.
+    std::vector<Route> take_best_routes() {
+        std::vector<Route> routes;
+        routes.reserve(pairs_.size());
+        for (NodePair& pair : pairs_) {
+            for (KnownRoute& route : pair.routes) {
+                if (route.best_flow > 0) {
+                    routes.push_back({std::move(route.links),
+                                      route.best_flow / classes_.weights()[pair.vehicle_class],
+                                      pair.vehicle_class});
+                }
+            }
+        }
+        return routes;
+    }
+
+private:
+    /// A route within this share of the shortest stays without flow. If it went, the next balance could move flow
+    /// only one way across the tie, and the iterations would double.
+    static constexpr double tie = 1e-6;
+
+    void collect_pairs(const RoadNetwork& network) {
+        pairs_.reserve(network.trips.size());
         for (const RoadNetwork::Trip& trip : network.trips) {
             if (!(trip.demand >= 0 && std::isfinite(trip.demand))) {
                 reject("the demand from ", trip.origin, " to ", trip.destination, " is ", trip.demand,
                        ", but must be finite and at least 0");
             }
-            for (const std::int64_t end : {trip.origin, trip.destination}) {
-                if (travels(trip) && !std::binary_search(labels_.begin(), labels_.begin() + linked, end)) {
-                    labels_.push_back(end);
-                }
+            if (trip.vehicle_class < 0 || trip.vehicle_class >= classes_.count()) {
+                reject("the class of the trip from ", trip.origin, " to ", trip.destination, " is ",
+                       trip.vehicle_class, ", but must be from 0 to ", classes_.count() - 1);
             }
-        }
-        sort_out();
-    }
-
-    void collect_pairs(const RoadNetwork& network) {
-        for (const RoadNetwork::Trip& trip : network.trips) {
             if (travels(trip)) {
-                pairs_.push_back({node(trip.origin), node(trip.destination), trip.demand});
+                pairs_.push_back({trip.vehicle_class, graph_.node(trip.origin), graph_.node(trip.destination),
+                                  trip.demand * classes_.weights()[trip.vehicle_class]});
             }
         }
-        const auto before = [](const NodePair& a, const NodePair& b) { return a.origin < b.origin; };
+        const auto before = [](const NodePair& a, const NodePair& b) {
+            return std::tie(a.vehicle_class, a.origin) < std::tie(b.vehicle_class, b.origin);
+        };
         if (!std::is_sorted(pairs_.begin(), pairs_.end(), before)) {
             std::stable_sort(pairs_.begin(), pairs_.end(), before);
         }
@@ -148,28 +164,31 @@ private:
     }
 
     /// Returns what the pair's travellers pay beyond its shortest route.
-    double update_routes(NodePair& pair, ShortestPaths& tree, const Eigen::VectorXd& costs) const {
+    double update_routes(NodePair& pair, ShortestPaths& tree, In<double> costs) const {
         const double shortest = tree.distance(pair.destination);
-        std::erase_if(pair.routes, [&](const Route& route) { return route.flow == 0 && !keeps_unused_; });
         double excess = 0;
         bool known = false;
-        for (const Route& route : pair.routes) {
+        for (KnownRoute& route : pair.routes) {
             const double cost = cost_of(route, costs);
-            excess += route.flow * (cost - shortest);
+            excess += route.flow > 0 ? route.flow * (cost - shortest) : 0;
             known = known || cost <= shortest * (1 + 2 * epsilon<double>);
+            route.is_cheap = cost <= shortest * (1 + tie);
         }
+        std::erase_if(pair.routes, [&](const KnownRoute& route) {
+            return route.flow == 0 && route.best_flow == 0 && !route.is_cheap && !keeps_unused_;
+        });
         if (!known && std::isfinite(shortest)) {
-            pair.routes.push_back({tree.path_to(pair.destination), pair.routes.empty() ? pair.demand : 0});
+            pair.routes.push_back({tree.path_to(pair.destination), pair.routes.empty() ? pair.demand : 0, 0, true});
         }
         return excess;
     }
 
-    std::vector<std::int64_t> labels_;
-    Graph graph_;
+    RoadGraph graph_;
+    VehicleClasses classes_;
     std::vector<NodePair> pairs_;
     std::vector<std::span<NodePair>> by_origin_;
+    std::vector<std::vector<int>> orders_;  // of the nodes, by their distance from each origin
     bool keeps_unused_ = false;
 };
 
-}  // namespace detail
-}  // namespace kyfan
+}  // namespace kyfan::detail
