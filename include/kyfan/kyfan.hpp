@@ -22,8 +22,10 @@
 #include <kyfan/io/comparison.hpp>
 #include <kyfan/io/matrix_file.hpp>
 #include <kyfan/io/progress_line.hpp>
+#include <kyfan/io/route_file.hpp>
 #include <kyfan/io/tntp.hpp>
 #include <kyfan/io/trace.hpp>
+#include <kyfan/io/zone_pairs.hpp>
 #include <kyfan/methods/armijo.hpp>
 #include <kyfan/methods/baselines.hpp>
 #include <kyfan/methods/extragradient.hpp>

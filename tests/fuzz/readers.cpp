@@ -1,6 +1,7 @@
 // libFuzzer's entry to the file readers. They may refuse a text by FileError, and must do nothing else but read it.
 
 #include <kyfan/io/matrix_file.hpp>
+#include <kyfan/io/route_file.hpp>
 #include <kyfan/io/tntp.hpp>
 
 namespace {
@@ -39,15 +40,26 @@ void read_network(const std::string& text) {
     kyfan::read_tntp_flows(parts[2], kyfan::read_tntp(parts[0], parts[1]));
 }
 
+/// On the network of the sample file.
+void read_routes(const std::string& text) {
+    std::istringstream in(text);
+    const kyfan::RoadNetwork network{.links = {{1, 3}, {3, 2}, {1, 2}}};
+    for (const kyfan::Route& route : kyfan::read_routes(in, network)) {
+        if (!kyfan::detail::fault_of(route, kyfan::detail::link_ends_of(network)).empty()) {
+            std::abort();
+        }
+    }
+}
+
 }  // namespace
 
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
     const std::string text(data, size);
-    for (const auto read :
-         {read_network, read_and_write_back<Eigen::MatrixXd>, read_and_write_back<Eigen::SparseMatrix<double>>}) {
+    for (const auto read : {read_network, read_routes, read_and_write_back<Eigen::MatrixXd>,
+                            read_and_write_back<Eigen::SparseMatrix<double>>}) {
         try {
-            if (read == read_network || !describes_a_large_matrix(text)) {
+            if (read == read_network || read == read_routes || !describes_a_large_matrix(text)) {
                 read(text);
             }
         } catch (const kyfan::FileError&) {

@@ -15,8 +15,8 @@ using DenseOrSparse = std::variant<detail::MatrixX<Scalar>, Eigen::SparseMatrix<
 /// For `read_matrix`.
 struct ReadOptions {
     bool has_heading = false;  ///< The first row of a table is a heading, even if it has only numbers.
-    std::ostream* report =
-        nullptr;  ///< Gets a line with the size, and with anything that was passed over or assumed.
+    /// Gets a line with the size, and with anything that was passed over or assumed.
+    std::ostream* report = nullptr;
 };
 
 namespace detail {
