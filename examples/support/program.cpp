@@ -3,6 +3,20 @@
 #include <support/program.hpp>
 
 namespace example {
+namespace {
+
+/// Empty if there is none.
+std::string obstacle_to_writing(const std::string& file) {
+    namespace fs = std::filesystem;
+    std::error_code ignored;
+    if (fs::is_directory(file, ignored)) {
+        return file + ": cannot write the file: it is a directory";
+    }
+    const bool has_folder = fs::is_directory(fs::absolute(file, ignored).parent_path(), ignored);
+    return has_folder ? std::string() : file + ": cannot write the file: its folder does not exist";
+}
+
+}  // namespace
 
 Program::Program(const std::string& purpose) : app_(std::make_unique<CLI::App>(purpose)) {}
 Program::~Program() = default;
@@ -32,21 +46,37 @@ void Program::option(const std::string& name, std::vector<std::string>& values, 
     app_->add_option(name, values, help)->expected(count);
 }
 
+void Program::option(const std::string& name, std::vector<std::vector<std::string>>& uses, int least, int most,
+                     const std::string& help) {
+    app_->add_option(name, uses, help);
+    counts_.push_back([&uses, name, least, most] {
+        for (const std::vector<std::string>& values : uses) {
+            if (std::ssize(values) < least || std::ssize(values) > most) {
+                throw std::invalid_argument(kyfan::detail::join(name, ": it has ", values.size(),
+                                                                " values, but takes ", least,
+                                                                most > least ? " or " + std::to_string(most) : ""));
+            }
+        }
+    });
+}
+
+void Program::flag(const std::string& name, bool& value, const std::string& help) {
+    app_->add_flag(name, value, help);
+}
+
 void Program::choice(const std::string& name, std::string& value, const std::vector<std::string>& choices,
                      const std::string& help) {
     app_->add_option(name, value, help)->transform(CLI::IsMember(choices, CLI::ignore_case))->capture_default_str();
 }
 
 void Program::output(const std::string& name, std::string& file, const std::string& help) {
-    app_->add_option(name, file, help)->capture_default_str()->check([](const std::string& given) {
-        namespace fs = std::filesystem;
-        std::error_code ignored;
-        if (fs::is_directory(given, ignored)) {
-            return given + ": cannot write the file: it is a directory";
-        }
-        const bool has_folder = fs::is_directory(fs::absolute(given, ignored).parent_path(), ignored);
-        return has_folder ? std::string() : given + ": cannot write the file: its folder does not exist";
-    });
+    app_->add_option(name, file, help)->capture_default_str()->check(obstacle_to_writing);
+}
+
+void Program::require_writable(const std::string& file) {
+    if (const std::string obstacle = obstacle_to_writing(file); !obstacle.empty()) {
+        throw kyfan::FileError(obstacle);
+    }
 }
 
 void Program::table_options() {
@@ -61,7 +91,9 @@ void Program::solver_options(const std::string& tolerance, const std::string& he
     };
     app_->add_option(tolerance, options_.tolerance, help)->check(not_negative);
     app_->add_option("--time-limit", time_limit_, "In seconds")->check(not_negative);
-    app_->add_option("--max-iterations", options_.max_iterations)->check(not_negative)->capture_default_str();
+    app_->add_option("--max-iterations", options_.max_iterations, "The most iterations")
+        ->check(not_negative)
+        ->capture_default_str();
     output("--trace", trace_file_, "Where to write the residual of every iteration, as CSV for the plot example");
 }
 
@@ -84,6 +116,9 @@ int Program::run(int argc, char** argv, const std::function<bool()>& body) noexc
     std::string failure;
     try {
         app_->parse(argc, argv);
+        for (const std::function<void()>& check_count : counts_) {
+            check_count();
+        }
         std::cout << std::unitbuf;  // so that a file which is the standard output gets its text in order
         const bool converged = body();
         if (!trace_file_.empty() && !silent_) {

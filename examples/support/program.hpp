@@ -34,10 +34,17 @@ public:
     void option(const std::string& name, std::optional<double>& value, const std::string& help);
     void option(const std::string& name, int& value, int least, int most, const std::string& help);
     void option(const std::string& name, std::vector<std::string>& values, int count, const std::string& help);
+    /// One that may be given several times, each with from `least` to `most` values.
+    void option(const std::string& name, std::vector<std::vector<std::string>>& uses, int least, int most,
+                const std::string& help);
+    void flag(const std::string& name, bool& value, const std::string& help);
     void choice(const std::string& name, std::string& value, const std::vector<std::string>& choices,
                 const std::string& help);
     /// A file to write. Its folder is checked at once, and not after a long solve.
     void output(const std::string& name, std::string& file, const std::string& help);
+
+    /// The same check, for a file among the values of an option.
+    static void require_writable(const std::string& file);
 
     /// Adds --heading. Files that are read with `reading()` say after the result what was found in them.
     void table_options();
@@ -66,6 +73,7 @@ public:
 
 private:
     std::unique_ptr<CLI::App> app_;
+    std::vector<std::function<void()>> counts_;  // checks, for the options that may be repeated
     kyfan::Options options_;
     std::optional<double> time_limit_;
     std::string trace_file_;

@@ -48,6 +48,10 @@ kyfan_test_example("game under a heading" 0 "\ngame.txt: 2 by 3;" game game.txt 
 if(EXISTS /dev/full)
   add_test(NAME "example: lost output is a failure" COMMAND sh -c "$<TARGET_FILE:market> >/dev/full; test $? = 2")
 endif()
+add_test(NAME "example: a file that is the standard output keeps its place in a log" WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/files
+  COMMAND sh -c "(echo before; $<TARGET_FILE:game> game.txt --out /dev/stdout; echo after) >${out}/log; cat ${out}/log")
+set_tests_properties("example: a file that is the standard output keeps its place in a log" PROPERTIES
+  PASS_REGULAR_EXPRESSION "^before\nstatus: converged.*\n%%MatrixMarket matrix array real general\n.*\nafter\n$")
 kyfan_test_example("game with nowhere to write" 2 "its folder does not exist" game game.txt --out absent/z.mtx)
 add_test(NAME "example: Ctrl-C writes the best point" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/interrupt $<TARGET_FILE:game>)
 
@@ -57,6 +61,19 @@ kyfan_test_example("traffic" 0 "status: converged.*total cost: (80|80.0000000|79
   --gap 1e-12 --out ${out}/town_flow.tntp)
 kyfan_test_example("traffic with factors" 0 "total cost: (130|130.000000|129.999999)" traffic town_net.tntp town_trips.tntp
   --toll-factor 0.04 --distance-factor 1)
+# The marginal costs 2 + 0.3v and 3 + 0.3(20 − v) meet at v = 35/3, and each toll is 0.15 times the link's flow.
+set(town traffic town_net.tntp town_trips.tntp)
+kyfan_test_example("traffic at the system optimum" 0 "total cost: 79.166666.*tolls: 1.75 0 1.25\n.*\n1,2,8.333333[0-9]*,4.2[0-9]*,1.2"
+  ${town} --system-optimum --links /dev/stdout)
+# Twenty vehicles of weight 2 must take the second route, at a cost of 9, and the cars keep to the first, at 5.
+kyfan_test_example("traffic in classes" 0 "total cost: 280\n.*,cost\n1,1,0,0\n1,2,0,5\n2,1,0,inf\n.*\n1,2,1,9\n.*,trips\n1,2,1,20\n"
+  ${town} --class town_trips.tntp 1 2 town_forbidden.csv --zone-costs /dev/stdout --select-link 1 2 /dev/stdout)
+kyfan_test_example("traffic beside a background" 0 "total cost: (95|95.0000000|94.9999999)" ${town} --background town_background.tntp)
+kyfan_test_example("traffic from a file of routes" 0 "iterations: 0\ntown.routes: 2 routes\n<KYFAN ROUTES VERSION> 1\n"
+  ${town} --start town.routes --routes /dev/stdout)
+kyfan_test_example("traffic from a file of flows" 2 "town_background.tntp:1: " ${town} --start town_background.tntp)
+kyfan_test_example("traffic on a link that is not there" 2 "no link from 2 to 1" ${town} --select-link 2 1 ${out}/selected.csv)
+kyfan_test_example("traffic with half a class" 2 "--class: it has 2 values" ${town} --class town_trips.tntp 1)
 kyfan_test_example("traffic with its files swapped" 2 "town_trips.tntp:3: .*network file" traffic town_trips.tntp town_net.tntp)
 kyfan_test_example("traffic with a negative gap" 2 "--gap: the value is -1" traffic town_net.tntp town_trips.tntp --gap -1)
 
