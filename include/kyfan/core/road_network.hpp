@@ -115,7 +115,7 @@ inline std::string fault_of(const RoadNetwork::Link& link) {
 /// `vehicle_class`.
 template <std::size_t Member, class Part>
     requires detail::HasBoundMembers<std::remove_cvref_t<Part>>
-constexpr decltype(auto) get(Part&& part) {
+constexpr auto&& get(Part&& part) {
     return std::forward<Part>(part).*std::get<Member>(detail::bound_members<std::remove_cvref_t<Part>>);
 }
 
