@@ -130,7 +130,8 @@ TEST_CASE("traffic: the public networks") {
 
 TEST_CASE("traffic: structured bindings name the members that they always did") {
     RoadNetwork network{.links = {linear_road(1, 2, 1)}, .trips = {{1, 2, 3}}};
-    auto& [origin, destination, demand] = network.trips[0];
+    auto& [roads, trips, first_through_node, toll_factor, distance_factor] = network;
+    auto& [origin, destination, demand] = trips[0];
     demand += static_cast<double>(origin + destination);
     const auto [links, flow] = kyfan::solve(network).routes.at(0);
     CHECK(links == std::vector{0});

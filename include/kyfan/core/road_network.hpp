@@ -79,6 +79,10 @@ template <>
 inline constexpr auto bound_members<RoadNetwork::Trip> =
     std::tuple{&RoadNetwork::Trip::origin, &RoadNetwork::Trip::destination, &RoadNetwork::Trip::demand};
 template <>
+inline constexpr auto bound_members<RoadNetwork> =
+    std::tuple{&RoadNetwork::links, &RoadNetwork::trips, &RoadNetwork::first_through_node,
+               &RoadNetwork::toll_factor, &RoadNetwork::distance_factor};
+template <>
 inline constexpr auto bound_members<Route> = std::tuple{&Route::links, &Route::flow};
 
 template <class Part>
@@ -111,8 +115,7 @@ inline std::string fault_of(const RoadNetwork::Link& link) {
 
 }  // namespace detail
 
-/// For structured bindings, which name all members of a link, a trip or a route but `background` and
-/// `vehicle_class`.
+/// For structured bindings of a network, a link, a trip or a route. They name the members of release 1.0.
 template <std::size_t Member, class Part>
     requires detail::HasBoundMembers<std::remove_cvref_t<Part>>
 constexpr auto&& get(Part&& part) {
