@@ -108,7 +108,7 @@ int main(int argc, char** argv) {
                                  : kyfan::solve(network, start, program.options(), program.watch());
 
         program.print(result);
-        if (result.stranded.empty()) {
+        if (std::isfinite(result.residual)) {  // otherwise there are no flows, and older files are kept
             if (given.system_optimum) {
                 example::print_vector("tolls", result.tolls);
             }

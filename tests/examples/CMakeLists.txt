@@ -73,6 +73,8 @@ kyfan_test_example("traffic from a file of routes" 0 "iterations: 0\ntown.routes
   ${town} --start town.routes --routes /dev/stdout)
 kyfan_test_example("traffic from a file of flows" 2 "town_background.tntp:1: " ${town} --start town_background.tntp)
 kyfan_test_example("traffic on a link that is not there" 2 "no link from 2 to 1" ${town} --select-link 2 1 ${out}/selected.csv)
+kyfan_test_example("traffic that overflows writes no routes" 1 "status: non_finite.*iterations: 0\n$"
+  ${town} --class town_trips.tntp 1 1e308 --routes /dev/stdout)
 kyfan_test_example("traffic with half a class" 2 "--class: it has 2 values" ${town} --class town_trips.tntp 1)
 kyfan_test_example("traffic with its files swapped" 2 "town_trips.tntp:3: .*network file" traffic town_trips.tntp town_net.tntp)
 kyfan_test_example("traffic with a negative gap" 2 "--gap: the value is -1" traffic town_net.tntp town_trips.tntp --gap -1)
