@@ -27,13 +27,13 @@ public:
         for (int iteration = 1;; ++iteration) {
             const VectorXd flows = loads_.flows();
             const VectorXd move = all_or_nothing() - flows;
-            const double excess = -loads_.costs().dot(move);
-            if (excess <= goal * loads_.costs().dot(flows + move)) {
+            const double excess = -costs().dot(move);
+            if (excess <= goal * costs().dot(flows + move)) {
                 return iteration;
             }
             const auto descent = [&](double step) {
                 loads_.set_flows(flows + step * move);
-                const double slope = -loads_.costs().dot(move);
+                const double slope = -costs().dot(move);
                 return std::abs(slope) < 1e-6 * excess ? 0 : slope;
             };
             kyfan::detail::decreasing_root(descent, excess, 2.0 / (iteration + 2), 1.0);
@@ -42,15 +42,18 @@ public:
 
     double relative_gap_of(const VectorXd& flows) {
         loads_.set_flows(flows);
-        return loads_.costs().dot(flows) / loads_.costs().dot(all_or_nothing()) - 1;
+        return costs().dot(flows) / costs().dot(all_or_nothing()) - 1;
     }
 
 private:
+    [[nodiscard]] VectorXd costs() const { return loads_.costs() + table_.classes().money(); }
+
     /// Loads each tree from its leaves inwards, in one pass over its nodes.
     VectorXd all_or_nothing() {
         VectorXd flows = VectorXd::Zero(loads_.flows().size());
+        const VectorXd lengths = costs();
         for (const auto& pairs : table_.by_origin()) {
-            tree_.grow_from(pairs.front().origin, loads_.costs());
+            tree_.grow_from(pairs.front().origin, lengths);
             for (const auto& pair : pairs) {
                 through_[pair.destination] += pair.demand;
             }

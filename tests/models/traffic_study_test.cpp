@@ -77,6 +77,19 @@ TEST_CASE("traffic: classes with their own value of time, weight and forbidden l
     CHECK(refuses([&] { return kyfan::solve(network); }, "the class of the trip from 1 to 2 is 1"));
 }
 
+TEST_CASE("traffic: a class pays only its own share of a huge toll or a subsidy") {
+    RoadNetwork network = two_roads();
+    network.toll_factor = 1;
+    network.links[0].toll = 1e20;
+    network.classes = {{.value_of_time = 1e300}};
+    CHECK(error(kyfan::solve(network).x, vec(20, 10)) < 1e-8);
+    network.links[0].toll = -20;
+    network.classes = {{.value_of_time = 10}};
+    CHECK(error(kyfan::solve(network).x, vec(21, 9)) < 1e-8);
+    network.classes.emplace_back();
+    CHECK(refuses([&] { return kyfan::solve(network); }, "costs -10 when it is empty, for class 1"));
+}
+
 TEST_CASE("traffic: a background delays the others, and is delayed by them") {
     RoadNetwork network = two_roads();
     network.links[0].background = 16;
@@ -88,6 +101,7 @@ TEST_CASE("traffic: a background delays the others, and is delayed by them") {
     const auto best = kyfan::solve_system_optimum(network);  // 10 + 2(v + 16) = 20 + 2(30 − v)
     CHECK(error(best.x, vec(9.5, 20.5)) < 1e-8);
     CHECK(error(best.tolls, vec(25.5, 20.5)) < 1e-8);
+    CHECK(std::abs(best.system_cost - (25.5 * 35.5 + 20.5 * 40.5)) < 1e-7);
     network.links[0].background = -1;
     CHECK(refuses([&] { return kyfan::solve(network); }, "the background flow is -1"));
 }
@@ -147,6 +161,10 @@ TEST_CASE("traffic: a solve that is cut short can go on from its routes") {
         const auto resumed = kyfan::solve(network, cut, {.max_iterations = 0});
         CHECK(error(resumed.x, cut.x) < 1e-9);
         CHECK(kyfan::solve(network, cut).converged());
+    }
+    for (const double flow : {1e308, 5e-324}) {
+        CHECK(error(kyfan::solve(two_roads(), std::vector<kyfan::Route>{{{0}, flow}, {{1}, flow}}).x, vec(20, 10)) <
+              1e-8);
     }
     // A route that goes round a block is no start, but no error either.
     const RoadNetwork loop{.links = {linear_road(1, 2, 1), linear_road(2, 1, 1)}, .trips = {{1, 2, 1}}};

@@ -24,7 +24,7 @@ public:
         const std::vector<int> positions = match_links(ends_, link_ends_of(network));
         // A study changes a few links. Two networks share some by chance, if both number their nodes from 1.
         const std::int64_t shared = link_count - std::ranges::count(positions, -1);
-        if (2 * shared < std::max<std::int64_t>(link_count, std::ssize(network.links))) {
+        if (shared < link_count && 2 * shared < std::max<std::int64_t>(link_count, std::ssize(network.links))) {
             lines_->fail_at(first_line, "the routes belong to another network: it has ", link_count,
                             " links and this one ", network.links.size(), ", and only ", shared, " are in both");
         }

@@ -40,8 +40,8 @@ TrafficResult solve(const RoadNetwork& network, Function link_costs, const Start
         .run({network, start}, observer);
 }
 
-/// The flows with the least total cost, in which each vehicle counts by its weight, and the background too. They
-/// are the user equilibrium under marginal costs, to which the gap refers. `result.tolls` bring them about.
+/// The flows with the least `system_cost`. They are the user equilibrium under marginal costs, to which the gap
+/// refers. `result.tolls` bring them about.
 template <detail::TrafficStart Start, Observer Watch = detail::NoObserver>
 TrafficResult solve_system_optimum(const RoadNetwork& network, const Start& start, const Options& options = {},
                                    Watch&& observer = {}) {

@@ -19,7 +19,8 @@ public:
           deadline_(options),
           costs_(std::move(costs)),
           table_(network, Costs::counts_money),
-          balancer_(table_.graph()) {
+          balancer_(table_.graph()),
+          background_(background_of(network)) {
         result_.x = result_.costs = flows_ = Vector::Zero(std::ssize(network.links));
         result_.class_flows.setZero(flows_.size(), table_.classes().count());
         result_.link_ends = link_ends_of(network);
@@ -111,7 +112,7 @@ private:
         return std::nullopt;
     }
 
-    /// Until now the flows of the classes were in cars.
+    /// Until now the flows of the classes were in cars, and the costs were without money.
     void complete_result() {
         const VehicleClasses& classes = table_.classes();
         const auto paid = [&](const Eigen::MatrixXd& prices) {
@@ -123,9 +124,13 @@ private:
         if (result_.beckmann) {
             *result_.beckmann += paid(classes.surcharges());
         }
-        result_.class_flows.array().rowwise() /= classes.weights().transpose().array();
         result_.class_costs = classes.costs(result_.costs);
+        result_.system_cost =
+            paid(result_.class_costs) +
+            result_.costs.array().isFinite().select(background_.cwiseProduct(result_.costs), 0).sum();
+        result_.class_flows.array().rowwise() /= classes.weights().transpose().array();
         result_.total_cost = paid(result_.class_costs);
+        result_.costs += classes.money();
     }
 
     Options options_;
@@ -133,7 +138,7 @@ private:
     Costs costs_;
     RouteTable table_;
     RouteBalance balancer_;
-    Vector flows_;
+    Vector background_, flows_;
     TrafficResult result_;
     std::int64_t progress_iteration_ = 0;
 };

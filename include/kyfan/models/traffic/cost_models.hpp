@@ -10,6 +10,12 @@ namespace kyfan::detail {
 
 // A cost model gives the costs at some link flows, and balances the flows on the routes that are known.
 
+inline Eigen::VectorXd background_of(const RoadNetwork& network) {
+    Eigen::VectorXd flows(std::ssize(network.links));
+    std::ranges::transform(network.links, flows.begin(), &RoadNetwork::Link::background);
+    return flows;
+}
+
 /// Each link's cost depends on its own flow, by the network's formula.
 class SeparableCosts {
 public:
@@ -72,9 +78,7 @@ public:
     static constexpr bool counts_money = false;
 
     CoupledCosts(const RoadNetwork& network, Function& function)
-        : function_(&function), lines_(network), costs_(lines_.flows()), background_(costs_) {
-        std::ranges::transform(network.links, background_.begin(), &RoadNetwork::Link::background);
-    }
+        : function_(&function), lines_(network), costs_(lines_.flows()), background_(background_of(network)) {}
 
     const Vector& costs_at(const Vector& flows) {
         lines_.set_flows(flows);

@@ -29,14 +29,13 @@ struct CostCurve {
 /// What a traveller counts: the cost of the trip, or also the delay that it causes to all others.
 enum class Pricing { own_cost, marginal_cost };
 
-/// The flow on each link, with its cost and the slope of that cost kept up to date.
+/// The flow on each link, with its cost and the slope of that cost kept up to date. That cost is the time, which
+/// all classes have in common.
 class LinkLoads {
 public:
     explicit LinkLoads(const RoadNetwork& network, Pricing pricing = Pricing::own_cost) {
-        require(std::isfinite(network.toll_factor), "the toll factor", network.toll_factor, "finite");
-        require(std::isfinite(network.distance_factor), "the distance factor", network.distance_factor, "finite");
         for (const RoadNetwork::Link& link : network.links) {
-            CostCurve& law = curves_.emplace_back(curve_of(link, network));
+            CostCurve& law = curves_.emplace_back(curve_of(link));
             law.factor *= pricing == Pricing::marginal_cost ? law.power + 1 : 1;
         }
         flows_ = costs_ = slopes_ = Eigen::VectorXd::Zero(std::ssize(curves_));
@@ -73,16 +72,11 @@ public:
     }
 
 private:
-    static CostCurve curve_of(const RoadNetwork::Link& link, const RoadNetwork& network) {
+    static CostCurve curve_of(const RoadNetwork::Link& link) {
         if (const std::string fault = fault_of(link); !fault.empty()) {
             reject("the link from ", link.tail, " to ", link.head, ": ", fault);
         }
-        const double base =
-            link.free_flow_time + network.toll_factor * link.toll + network.distance_factor * link.length;
-        if (base < 0) {
-            reject("the link from ", link.tail, " to ", link.head, " costs ", base,
-                   " when it is empty, but no cost may be negative");
-        }
+        const double base = link.free_flow_time;
         const double factor = std::isinf(base) ? 0 : link.free_flow_time * link.congestion;
         if (factor == 0 || link.power == 0) {
             return {.base = base + factor};

@@ -21,6 +21,9 @@ struct TrafficResult : Result<Eigen::VectorXd> {
     Eigen::VectorXd tolls{};
     /// The tail and head of each link, by which the routes can start a solve on a changed network.
     std::vector<std::pair<std::int64_t, std::int64_t>> link_ends{};
+    /// What the system optimum minimises: `total_cost` with each vehicle counted by its weight, and the
+    /// background's time.
+    double system_cost = 0;
 };
 
 /// Prints the status, any advice, the gap and the totals, but no flows.
@@ -34,6 +37,9 @@ inline std::ostream& operator<<(std::ostream& out, const TrafficResult& result) 
                    << '\n';
     }
     out << "relative gap: " << result.residual << '\n' << detail::join("total cost: ", result.total_cost, '\n');
+    if (result.system_cost != result.total_cost) {
+        out << detail::join("with weights and background: ", result.system_cost, '\n');
+    }
     if (result.beckmann) {
         out << detail::join("Beckmann objective: ", *result.beckmann, '\n');
     }

@@ -29,6 +29,8 @@ public:
         const Eigen::MatrixXd costs = table.classes().costs(common_costs);
         const std::vector<Entry> entries = sorted_entries(graph);
         Eigen::Array<bool, Eigen::Dynamic, 1> visited = Eigen::Array<bool, Eigen::Dynamic, 1>::Zero(graph.nodes());
+        // So that no sum of them overflows.
+        const double largest_flow = std::numeric_limits<double>::max() / static_cast<double>(2 * routes_.size());
         std::vector<int> links;
         for (const std::span<NodePair> pairs : table.by_origin()) {
             const auto from_origin = std::ranges::equal_range(
@@ -40,8 +42,9 @@ public:
                     links.resize(entry.route->links.size());
                     std::ranges::transform(entry.route->links, links.begin(), [&](int link) { return now(link); });
                     if (is_open(graph, costs.col(pair.vehicle_class), links, visited)) {
-                        pair.add_flow(links, entry.route->flow);
-                        total += entry.route->flow;
+                        const double flow = std::min(entry.route->flow, largest_flow);
+                        pair.add_flow(links, flow);
+                        total += flow;
                     }
                 }
                 for (KnownRoute& route : pair.routes) {

@@ -18,8 +18,8 @@ inline std::string_view explain_stranding(RouteTable& table, const Eigen::Vector
     };
     const VehicleClasses& classes = table.classes();
     const Eigen::MatrixXd costs = classes.costs(common_costs);
-    const std::int64_t if_opened =
-        count_stranded(table.graph(), classes.costs(Eigen::VectorXd::Zero(costs.rows())));
+    const Eigen::MatrixXd opened = classes.surcharges().cwiseMax(0);
+    const std::int64_t if_opened = count_stranded(table.graph(), opened);
     if (if_opened == 0) {
         return "Closed links leave some trips without a route: open one, or remove those trips.";
     }

@@ -7,7 +7,8 @@
 namespace kyfan {
 
 /// The cost of the cheapest route from each zone to each, for each class, at the costs of a result on this network.
-/// It is infinite where there is none. The zones are the ends of the trips, and the nodes up to `network.zones`.
+/// It is infinite where there is none. The zones are the nodes of the links that are up to `network.zones`, or are
+/// the end of a trip.
 inline std::vector<ZonePair> zone_costs(const RoadNetwork& network, const TrafficResult& result) {
     if (result.link_ends != detail::link_ends_of(network) ||
         result.class_costs.rows() != std::ssize(network.links)) {
