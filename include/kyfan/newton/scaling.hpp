@@ -1,59 +1,9 @@
 #pragma once
 
+#include <kyfan/newton/balancing.hpp>
 #include <kyfan/newton/conditions.hpp>
 
 namespace kyfan::detail {
-
-/// A unit for each level that brings the geometric mean of each row and column of A to 1 (Curtis and Reid, 1972).
-/// Unlike a scaling by the largest entries, it forgets the units that the user has chosen.
-/// The last three are workspace.
-template <class Scalar>
-void find_geometric_units(const StandardForm<Scalar>& form, int passes, VectorX<Scalar>& units,
-                          VectorX<Scalar>& given, VectorX<Scalar>& counts, VectorX<Scalar>& sums) {
-    if (form.rows() == 0) {
-        units.setOnes(form.size());
-        return;
-    }
-    const Index n = form.variables();
-    VectorX<Scalar>& logarithms = units;
-    for (VectorX<Scalar>* vector : {&logarithms, &given, &counts}) {
-        vector->setZero(form.size());
-    }
-    for (const auto& entry : form.entries()) {
-        const auto exponent = static_cast<Scalar>(std::ilogb(entry.value()));
-        given[n + entry.row()] += exponent;
-        given[entry.col()] -= exponent;
-        ++counts[n + entry.row()];
-        ++counts[entry.col()];
-    }
-    counts = counts.cwiseMax(1);
-    // Each half of a pass takes the means over the rows or the columns, and returns the largest change.
-    const auto settle = [&](Index start, Index size) {
-        const auto means = sums.segment(start, size).cwiseQuotient(counts.segment(start, size));
-        const Scalar change = (means - logarithms.segment(start, size)).template lpNorm<Eigen::Infinity>();
-        logarithms.segment(start, size) = means;
-        return change;
-    };
-    constexpr Scalar resolution = Scalar(0.5);  // the units are rounded to powers of two
-    Scalar change = infinity<Scalar>;
-    for (int pass = 0; pass < passes && change > resolution; ++pass) {
-        sums = given;
-        form.for_each_row([&](Index row, const auto& entries) {
-            Scalar sum = 0;
-            for (const auto& entry : entries) {
-                sum += logarithms[entry.col()];
-            }
-            sums[n + row] += sum;
-        });
-        settle(n, form.rows());
-        for (const auto& entry : form.entries()) {
-            sums[entry.col()] += logarithms[n + entry.row()];
-        }
-        change = settle(0, n);
-    }
-    units = logarithms.unaryExpr(
-        [](Scalar exponent) { return std::ldexp(Scalar(1), static_cast<int>(std::lround(exponent))); });
-}
 
 /// Chooses the units in which a method judges its iterates, regularises and pivots. The system must hold the
 /// Jacobian.
@@ -105,13 +55,14 @@ public:
     /// of each row and column comes near 1.
     void equilibrate(const Conditions<Scalar>& c, const Iterate<Scalar>& at) {
         const Index n = c.variables();
-        find_geometric_units(c.form, geometric_passes, units_.z, units_.g, work_, sizes_);
+        balance_rows(c.form, [&] { return row_of_field(c, at); }, units_.z, sizes_, units_.g);
         sizes_.setZero();
         share_within_cones(c, units_.z);
         for (Index i = n; i < c.size(); ++i) {
             units_.z[i] = 1 / units_.z[i];
         }
-        find_largest_entries(c, false);
+        find_largest_slopes(c);
+        share_within_cones(c, work_);
         // F has a unit of its own, which the multipliers share. A linear program shows it only in the size of F.
         const Scalar size = std::max(Scalar(1), c.largest([&](Index i) {
             return c.is_row(i) ? c.level(at, i) * units_.z[i] : c.level(at, i) / units_.z[i];
@@ -124,7 +75,12 @@ public:
             units_.z[i] *= i < n ? 1 / std::sqrt(slope) : std::sqrt(slope);
         }
         for (int round = 0; round < most_ruiz_rounds; ++round) {
-            find_largest_entries(c, true);
+            find_largest_entries(c);
+            // A variable whose entries are all small would get so large a unit that its part of F swamped the rest.
+            for (Index j = 0; j < n && slope > 0; ++j) {
+                work_[j] = std::max(work_[j], units_.z[j] * std::pow(at.field[j] / (steepest * size), 2) / slope);
+            }
+            share_within_cones(c, work_);
             const Scalar spread = c.largest([&](Index i) {
                 const Scalar entry = work_[i] > 0 ? work_[i] * units_.z[i] : 1;
                 units_.z[i] /= std::sqrt(entry);
@@ -164,8 +120,6 @@ private:
     /// A variable whose slope is more than this many times the usual one gets a smaller unit. If it set the unit of
     /// F, all other slopes would be lost beside the regularisation.
     static constexpr Scalar steepest = 16;
-    /// Each spreads the units by one row and one column, and a few of them average out the user's.
-    static constexpr int geometric_passes = 8;
 
     static Scalar width(const Conditions<Scalar>& c, Index i) {
         return c.is_row(i) ? infinity<Scalar> : c.form.upper(i) - c.form.lower(i);
@@ -205,19 +159,35 @@ private:
         return c.anywhere(missing);
     }
 
-    void find_largest_entries(const Conditions<Scalar>& c, bool with_rows) {
-        const Index n = c.variables();
+    /// These two leave in `work_` the largest entry of each row of M, or of K, times the unit of its column.
+    void find_largest_slopes(const Conditions<Scalar>& c) {
         work_.setZero();
-        c.system.raise_to_entries(units_.z.head(n), work_.head(n));
-        for (Index i = n; i < c.size() && with_rows; ++i) {
-            work_[i] = c.form.softness() * units_.z[i];
+        c.system.raise_to_entries(units_.z.head(c.variables()), work_.head(c.variables()));
+    }
+    void find_largest_entries(const Conditions<Scalar>& c) {
+        const Index n = c.variables();
+        find_largest_slopes(c);
+        work_.tail(c.form.rows()) = c.form.softness() * units_.z.tail(c.form.rows());
+        c.form.for_each_row([&](Index row, const auto& entries) {
+            Scalar largest = work_[n + row];
+            for (const auto& entry : entries) {
+                work_[entry.col()] = std::max(work_[entry.col()], std::abs(entry.value()) * units_.z[n + row]);
+                largest = std::max(largest, std::abs(entry.value()) * units_.z[entry.col()]);
+            }
+            work_[n + row] = largest;
+        });
+    }
+
+    /// Something of F that scales as a row of A does: the roots of its slopes, or its values if it is constant.
+    auto row_of_field(const Conditions<Scalar>& c, const Iterate<Scalar>& at) {
+        find_largest_slopes(c);
+        auto row = work_.head(c.variables());
+        if (row.isZero(0)) {
+            row = at.field.cwiseAbs();
+        } else {
+            row = row.cwiseQuotient(units_.z.head(row.size())).cwiseSqrt();
         }
-        for (const auto& entry : c.form.entries()) {
-            const Scalar magnitude = with_rows ? std::abs(entry.value()) : 0;
-            work_[entry.col()] = std::max(work_[entry.col()], magnitude * units_.z[n + entry.row()]);
-            work_[n + entry.row()] = std::max(work_[n + entry.row()], magnitude * units_.z[entry.col()]);
-        }
-        share_within_cones(c, work_);
+        return row;
     }
 
     Units<Scalar> units_;

@@ -27,8 +27,6 @@ public:
     Emptiness<Scalar> decide(LinearSystem<Scalar>& system);
 
 private:
-    /// Each pass of the geometric scaling spreads the units by one row and one column.
-    static constexpr int scaling_passes = 12;
     /// A point that meets the rows to this share of their terms leaves no room for a certificate.
     static constexpr Scalar met = Scalar(1e-11);
 
@@ -54,8 +52,10 @@ LeastViolation<Scalar>::LeastViolation(const StandardForm<Scalar>& form, Scalar 
     : form_(&form), scaled_(form.variables()), data_precision_(data_precision), deadline_(deadline) {
     const Index n = form.variables();
     // The violations must weigh alike whatever the user's units. The largest at the origin is made 1.
-    std::array<Vector, 3> workspace;
-    find_geometric_units(form, scaling_passes, units_, workspace[0], workspace[1], workspace[2]);
+    Vector counts;
+    Vector sums;
+    balance_rows(form, [n] { return Vector::Zero(n); }, units_, counts, sums);
+    units_ = units_.unaryExpr([](Scalar unit) { return power_of_two_near(unit); });  // which round no entry
     if (form.size() > 0) {
         units_ *= power_of_two_near(form.lower().cwiseMax(-form.upper()).cwiseQuotient(units_).maxCoeff());
     }
