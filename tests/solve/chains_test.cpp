@@ -67,6 +67,20 @@ TEST_CASE("chains: the best convex fit to concave data is a line, held by huge m
     CHECK(error(result.x, VectorXd::Constant(n, data.mean())) < 1e-8);
 }
 
+TEST_CASE("chains: the same fit with each variable in a unit of its own, over sixteen orders") {
+    constexpr Index n = 1000;
+    const VectorXd data = 1 - Eigen::ArrayXd::LinSpaced(n, -1, 1).square();
+    const VectorXd units = Eigen::pow(10.0, Random(1).vector(n, -8, 8).array());
+    const auto result =
+        kyfan::solve(kyfan::affine(Sparse(units.cwiseAbs2().asDiagonal()), -units.cwiseProduct(data)),
+                     kyfan::Polyhedron(Sparse(banded_rows(n - 2, vec(1, -2, 1)) * units.asDiagonal()),
+                                       VectorXd::Zero(n - 2), VectorXd::Constant(n - 2, inf)),
+                     {.max_iterations = 40});
+    CAPTURE(result);
+    CHECK(result.converged());
+    CHECK(error(units.cwiseProduct(result.x), VectorXd::Constant(n, data.mean())) < 1e-8);
+}
+
 TEST_CASE("chains: a solve that is cut short returns its progress, in C") {
     constexpr Index n = 400;
     const VectorXd data = VectorXd::LinSpaced(n, 0, 20) + Random(2).vector(n);

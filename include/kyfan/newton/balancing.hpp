@@ -8,8 +8,8 @@ namespace kyfan::detail {
 /// 1967). Unlike the largest entries, the means forget the units that the user has chosen. Unlike geometric means,
 /// they are not swayed by entries too small to matter, such as the tails of a kernel or a zero that was computed.
 ///
-/// `border()` returns the magnitudes of one more row, and may read the units so far. Along a chain of rows they would
-/// otherwise spread by only one link in each pass. `counts` and `sums` are workspace.
+/// `border()` returns the magnitudes of one more row, and may read the units so far. Along a chain of rows they
+/// would otherwise spread by only one link in each pass. `counts` and `sums` are workspace.
 template <class Scalar>
 void balance_rows(const StandardForm<Scalar>& form, const auto& border, VectorX<Scalar>& units,
                   VectorX<Scalar>& counts, VectorX<Scalar>& sums) {

@@ -55,7 +55,8 @@ public:
     /// of each row and column comes near 1.
     void equilibrate(const Conditions<Scalar>& c, const Iterate<Scalar>& at) {
         const Index n = c.variables();
-        balance_rows(c.form, [&] { return row_of_field(c, at); }, units_.z, sizes_, units_.g);
+        balance_rows(
+            c.form, [&] { return row_of_field(c, at); }, units_.z, sizes_, units_.g);
         sizes_.setZero();
         share_within_cones(c, units_.z);
         for (Index i = n; i < c.size(); ++i) {

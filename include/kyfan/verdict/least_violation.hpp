@@ -54,7 +54,8 @@ LeastViolation<Scalar>::LeastViolation(const StandardForm<Scalar>& form, Scalar 
     // The violations must weigh alike whatever the user's units. The largest at the origin is made 1.
     Vector counts;
     Vector sums;
-    balance_rows(form, [n] { return Vector::Zero(n); }, units_, counts, sums);
+    balance_rows(
+        form, [n] { return Vector::Zero(n); }, units_, counts, sums);
     units_ = units_.unaryExpr([](Scalar unit) { return power_of_two_near(unit); });  // which round no entry
     if (form.size() > 0) {
         units_ *= power_of_two_near(form.lower().cwiseMax(-form.upper()).cwiseQuotient(units_).maxCoeff());
