@@ -207,10 +207,11 @@ private:
         return true;
     }
 
-    /// Gondzio's correctors. An infinite goal for their error takes the factors on trust.
+    /// Gondzio's correctors. An infinite goal for their error takes the factors on trust. One is kept if it raises
+    /// the product of the two lengths: their sum would trade all of one for some of the other, and jam the steps.
     void lengthen_step(const Conditions<Scalar>& c, Scalar target, Scalar goal) {
         for (int round = 0; round < most_correctors && step_within(c, 1).least() < long_enough; ++round) {
-            const Scalar before = step_within(c, 1).sum();
+            const Scalar before = step_within(c, 1).product();
             barrier_.aim_further(c, target, step_within(c, further_factor, further_length), equations_);
             move_.z.swap(trial_.z);
             if (goal < infinity<Scalar>) {
@@ -219,7 +220,7 @@ private:
                 equations_.solve_roughly(c, units(), move_);
             }
             barrier_.follow(c, move_, equations_);
-            if (!(step_within(c, 1).sum() > before)) {
+            if (!(step_within(c, 1).product() > before)) {
                 barrier_.undo_aim();
                 move_.z.swap(trial_.z);
                 break;

@@ -15,7 +15,7 @@ struct PrimalDual {
 
     [[nodiscard]] Scalar least() const { return std::min(primal, dual); }
     [[nodiscard]] Scalar most() const { return std::max(primal, dual); }
-    [[nodiscard]] Scalar sum() const { return primal + dual; }
+    [[nodiscard]] Scalar product() const { return primal * dual; }
 };
 
 /// Sums over the pairs of slack and multiplier, at a point.
