@@ -55,6 +55,25 @@ TEST_CASE("linear system: a planted solution with held unknowns, slack rows and 
     }
 }
 
+TEST_CASE("linear system: GMRES takes out a regularisation that is far above a few eigenvalues") {
+    const VectorXd eigenvalues = vec(1e-13, 1e-12, 1e-11, 1, 2, 3);
+    PlainProblem problem(form_of(VectorXd::Zero(6), VectorXd::Ones(6)), MatrixXd(eigenvalues.asDiagonal()),
+                         VectorXd::Zero(6), true);
+    problem.at(VectorXd::Zero(6));
+    const auto c = problem.conditions();
+    const detail::Units<double> units{VectorXd::Ones(6), VectorXd::Ones(6)};
+    c.system.diagonal().setConstant(6, 1e-8);
+    REQUIRE(c.system.factor(c.form, units, detail::Definiteness::monotone));
+    c.system.diagonal().setZero();
+    const auto error_after = [&](detail::Refinement refinement) {
+        VectorXd z = eigenvalues;
+        c.system.solve(c.form, units, 0, 0, z, refinement);
+        return error(z, VectorXd::Ones(6));
+    };
+    CHECK(error_after(detail::Refinement::plain) > 0.9);
+    CHECK(error_after(detail::Refinement::krylov) < 1e-6);
+}
+
 TEST_CASE("linear system: a singular matrix is reported") {
     for (const bool sparse : {false, true}) {
         PlainProblem problem(form_of(vec(0, 0), vec(1, 1)), MatrixXd{{1, 2}, {2, 4}}, vec(0, 0), sparse);

@@ -305,9 +305,16 @@ private:
             return std::isfinite(merit) && c.evaluate(trial_) && keep_if_best(c, trial_) == state_.error &&
                    merit <= c.precision;
         };
-        state_.has_settled = settles(at_, regularisation_.damping()) && c.affine;
-        // The guess is right, but its equations may be too ill-conditioned for these factors.
-        if (state_.has_settled && active_set_.linear_error() > c.rounding()) {
+        state_.has_settled = settles(at_, regularisation_.damping_without_barrier()) && c.affine;
+        // The guess is right, but its equations may be too ill-conditioned for these factors. Pivoting is the last
+        // resort, since its delays can make a sparse factorisation fifty times as dear.
+        const auto is_inexact = [&] { return state_.has_settled && active_set_.linear_error() > c.rounding(); };
+        if (is_inexact() && !c.system.always_pivots()) {
+            Damping<Scalar> added = regularisation_.damping_without_barrier();
+            added.refinement = Refinement::krylov;
+            settles(best_, added);
+        }
+        if (is_inexact()) {
             settles(best_, {0, c.rounding(), Definiteness::unknown});
         }
     }

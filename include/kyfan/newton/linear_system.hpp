@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kyfan/linalg/gmres.hpp>
 #include <kyfan/newton/standard_form.hpp>
 
 namespace kyfan::detail {
@@ -14,6 +15,12 @@ struct Units {
 enum class Definiteness {
     unknown,
     monotone  ///< Its symmetric part should be positive definite, so it needs no pivoting.
+};
+
+/// How the error that the factors leave is taken out.
+enum class Refinement {
+    plain,  ///< By solving again. It is slow along each direction in which K is weaker than its regularisation.
+    krylov  ///< By GMRES, which takes about a step for each such direction. It allocates, and is for one process.
 };
 
 /// What a solve has left undone, in the units of the factorisation.
@@ -111,14 +118,14 @@ public:
     /// The same with iterative refinement, until the residual is within `accuracy` of the right-hand side, or
     /// within `enough` in the given units.
     Leftover<Scalar> solve(const StandardForm<Scalar>& form, const Units<Scalar>& units, Scalar accuracy,
-                           Scalar enough, Vector& z) {
+                           Scalar enough, Vector& z, Refinement refinement = Refinement::plain) {
         right_ = z;
         solve(units, z);
         Leftover<Scalar> left{find_residual(form, z), std::max(length(right_), tiniest<Scalar>)};
         const Scalar goal = std::max(accuracy * left.right_side, enough);
         for (bool is_gaining = true; is_gaining && left.refinements < most_refinements() && left.error > goal;
              ++left.refinements) {
-            solve(units, correction_);
+            refinement == Refinement::plain ? solve(units, correction_) : correct_by_gmres(form, units);
             refined_ = z - correction_;
             const Scalar before = std::exchange(left.error, find_residual(form, refined_));
             if (left.error < before) {
@@ -163,11 +170,37 @@ protected:
     virtual void solve_scaled(Vector& z) = 0;
 
 private:
+    /// A mesh has a few directions that are weaker than the regularisation, and a long chain a few dozen.
+    static constexpr Index krylov_depth = 20;
+
+    /// Replaces the residual in `correction_` by the move that undoes it, with the factors as the preconditioner.
+    /// Their own errors cost half the digits, so that is all that one round asks for.
+    void correct_by_gmres(const StandardForm<Scalar>& form, const Units<Scalar>& units) {
+        const auto precondition = [&](const Vector& weighted, Vector& move) {
+            move = (error_weights_.array() > 0).select(weighted.cwiseQuotient(error_weights_), Scalar(0));
+            solve(units, move);
+        };
+        const auto apply = [&](const Vector& weighted, Vector& image) {
+            precondition(weighted, refined_);
+            image = finite_diagonal().cwiseProduct(refined_);
+            add_product(form, refined_, image);
+            image.array() *= error_weights_.array();
+            return true;
+        };
+        Gmres<Vector> gmres;
+        gmres.reserve(form.size(), krylov_depth);
+        correction_.array() *= error_weights_.array();
+        gmres.solve(EuclideanSpace{}, apply, std::sqrt(epsilon<Scalar>), correction_);
+        precondition(correction_, correction_);
+    }
+
+    [[nodiscard]] auto finite_diagonal() const { return diagonal_.cwiseMin(std::numeric_limits<Scalar>::max()); }
+
     /// Leaves it in `correction_`, and returns its length.
     Scalar find_residual(const StandardForm<Scalar>& form, const Vector& z) {
         product_.setZero(z.size());
         add_product(form, z, product_);
-        correction_ = diagonal_.cwiseMin(std::numeric_limits<Scalar>::max()).cwiseProduct(z) - right_ + product_;
+        correction_ = finite_diagonal().cwiseProduct(z) - right_ + product_;
         return length(correction_);
     }
 

@@ -11,6 +11,7 @@ struct Damping {
     Scalar proximity = 0;       ///< Part of the model: g gains this times the move.
     Scalar regularisation = 0;  ///< Only in the factors. Refinement takes it out again, where K allows.
     Definiteness definiteness = Definiteness::unknown;
+    Refinement refinement = Refinement::plain;
 };
 
 /// Every method here linearises the condition on level i to
@@ -66,6 +67,7 @@ public:
         c.field.check_deadline();
         has_held_ = c.anywhere(ratios_.size() > 0 && ratios_.maxCoeff() == infinity<Scalar>);
         proximity_ = damping.proximity;
+        refinement_ = damping.refinement;
         if (has_cones()) {
             cone_rows_.take_units(units);
         }
@@ -97,7 +99,8 @@ public:
                            Move<Scalar>& out) {
         Move<Scalar>& move = has_cones() ? cone_rows_.move() : out;
         const bool moves_held = write_right_side(c, move.z);
-        const Leftover<Scalar> left = c.system.solve(all_rows(c), all_units(units), c.rounding(), enough, move.z);
+        const Leftover<Scalar> left =
+            c.system.solve(all_rows(c), all_units(units), c.rounding(), enough, move.z, refinement_);
         move.g = c.system.last_product();
         if (moves_held) {
             move.z += held_moves_;
@@ -164,6 +167,7 @@ private:
     ConeRows<Scalar> cone_rows_;
     bool has_held_ = false;
     Scalar proximity_ = 0;
+    Refinement refinement_ = Refinement::plain;
 };
 
 }  // namespace kyfan::detail
