@@ -180,6 +180,12 @@ private:
         return mean > 0 ? std::max(of_products, starts_afresh(c) ? lead_over_errors * of_errors : 0) : 0;
     }
 
+    /// What a proximal term of this size adds to the mean product, through the errors that it leaves in the move.
+    [[nodiscard]] Scalar gap_from(const Conditions<Scalar>& c, Scalar size) const {
+        const auto terms = at_.z.cwiseProduct(move_.z).cwiseQuotient(units().z.cwiseAbs2());
+        return size * c.mean(terms.template lpNorm<1>(), c.size());
+    }
+
     /// False if the factors prove unstable.
     bool find_direction(const Conditions<Scalar>& c) {
         barrier_.aim_at_path(c, 0, 0, equations_);
@@ -196,7 +202,9 @@ private:
         } else {
             const Leftover<Scalar> left = equations_.solve(c, units(), goal, move_);
             const auto length = [&] { return c.largest([&](Index i) { return move_.z[i] / units().z[i]; }); };
-            if (!regularisation_.accepts(left, std::max(goal, c.rounding() * left.right_side), length)) {
+            const auto holds_back = [&](Scalar size) { return gap_from(c, size) >= barrier_.mean_product(); };
+            if (!regularisation_.accepts(left, std::max(goal, c.rounding() * left.right_side), length,
+                                         holds_back)) {
                 return false;
             }
             needs_refinement = left.refinements > 0;

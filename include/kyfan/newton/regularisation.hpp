@@ -16,9 +16,17 @@ public:
         return {proximity_, size_, pivots_ ? Definiteness::unknown : Definiteness::monotone};
     }
 
+    /// The same for the equations of an active set.
+    [[nodiscard]] Damping<Scalar> damping_without_barrier() const {
+        Damping<Scalar> added = damping();
+        added.regularisation *= pivots_ ? 1 : rise;  // no barrier term then helps to keep the factors stable
+        return added;
+    }
+
     /// Learns from a solve that aimed at the error `goal`, and whose solution has `length()` in units. False
-    /// if the solution is not to be used.
-    bool accepts(const Leftover<Scalar>& left, Scalar goal, const auto& length) {
+    /// if the solution is not to be used. The term falls only if it `holds_back` the gap: where it merely checks a
+    /// drift along the solutions, a smaller one would leave the same error after a longer drift.
+    bool accepts(const Leftover<Scalar>& left, Scalar goal, const auto& length, const auto& holds_back) {
         if (left.error <= near_miss * goal) {
             return true;
         }
@@ -29,7 +37,7 @@ public:
         if (left.error > near_miss * size_ * length()) {
             return pivots_;
         }
-        size_ = std::max(least_size_, size_ / fall);
+        size_ = holds_back(size_) ? std::max(least_size_, size_ / fall) : size_;
         return true;
     }
 
