@@ -88,7 +88,8 @@ private:
     static constexpr Scalar first_proximity = 3;
     static constexpr Scalar largest_first_proximity = Scalar(0.01);
     static constexpr Scalar proximity_factor = 4;
-    /// It makes a singular system solvable, and is too small to slow the steps on any other.
+    /// It makes a singular system solvable, and is too small to slow the steps on any other. A merit that is
+    /// smaller still takes its place, or the last digits of a degenerate solution would never come.
     static constexpr Scalar regularisation = Scalar(1e-11);
     /// Once F or its Jacobian has failed on a bound, a step leaves this share of the way to each bound.
     static constexpr Scalar share_left = Scalar(0.1);
@@ -147,8 +148,9 @@ private:
         }
         const Scalar goal = forcing * state_.merit * (state_.proximity > 0 ? 1 : std::min(state_.merit, Scalar(1)));
         active_set_.guess(c, at_, units());
-        const Scalar reached =
-            active_set_.solve(c, at_, units(), {state_.proximity, regularisation}, goal, equations_);
+        const Damping<Scalar> damping{state_.proximity,
+                                      std::min(regularisation, std::max(state_.merit, c.rounding()))};
+        const Scalar reached = active_set_.solve(c, at_, units(), damping, goal, equations_);
         target_ = active_set_.solution();
         return reached < least_useful * state_.merit;
     }
