@@ -70,6 +70,8 @@ private:
     /// this share of its record. A proximal term or the interior point then does better than more guesses.
     static constexpr int patience = 2;
     static constexpr Scalar least_gain = Scalar(0.9);
+    /// An error of this share of the units changes no digit, so it is not worth a round of refinement.
+    static constexpr Scalar lost_in_rounding = epsilon<Scalar> / 16;
 
     [[nodiscard]] Side side(Index i) const { return sides_[static_cast<std::size_t>(i)]; }
 
@@ -95,7 +97,7 @@ private:
         if (!equations.factor(c, units, damping)) {
             return false;
         }
-        linear_error_ = equations.solve(c, units, 0, trial_).error;
+        linear_error_ = equations.solve(c, units, lost_in_rounding, trial_).error;
         for (Index i = 0; i < c.size(); ++i) {
             trial_.z[i] = c.is_row(i) || side(i) == Side::free ? at.z[i] + trial_.z[i] : bound(c, i);
             trial_.g[i] += at.g[i];

@@ -107,7 +107,7 @@ private:
     static constexpr Scalar least_share_on_cones = Scalar(0.05);
     /// A corrector costs a solve, so it is tried only on a short step, and aims a little further.
     static constexpr int most_correctors = 2;
-    static constexpr Scalar long_enough = Scalar(0.5);
+    static constexpr Scalar long_enough = Scalar(0.3);
     static constexpr Scalar further_factor = Scalar(1.5);
     static constexpr Scalar further_length = Scalar(0.1);
     /// The error of a solve must fall with the products, or the equations lag behind them.
