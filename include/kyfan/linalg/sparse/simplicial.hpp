@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <kyfan/linalg/dense_kernels.hpp>
 #include <kyfan/linalg/sparse/elimination.hpp>
 #include <kyfan/linalg/sparse/pivots.hpp>
 #include <utility>
@@ -124,6 +125,8 @@ private:
     static constexpr int batch_entries = 1 << 14;
     /// Columns that share a list wait for each other, and then update each entry once.
     static constexpr int group_size = 4;
+    /// Near the root the places of an update are adjacent. From this many on, vectors repay the test for that.
+    static constexpr int least_run = 16;
     /// Where a column stands in its group, if it has one.
     struct Group {
         int child = none;  ///< Whose list it shares.
@@ -143,8 +146,16 @@ private:
         const std::array columns{&lower_[start_[members[Member]]] + Member...};
         for (int j = 1; j < rows; ++j) {
             const std::array multipliers{columns[Member][j] * reciprocals[Member]...};
-            for (int i = j; i < end; ++i) {
-                lower_[*target++] -= ((columns[Member][i] * multipliers[Member]) + ...);
+            if (const int count = end - j; count >= least_run && target[count - 1] - *target == count - 1) {
+                Scalar* run = &lower_[*std::exchange(target, target + count)];
+                for_each_strip<lanes<Scalar>>(count, [&](Index i, auto size) {
+                    using Part = Strip<Scalar, size>;
+                    Part::Map(run + i) -= ((Part::Map(columns[Member] + j + i) * multipliers[Member]) + ...);
+                });
+            } else {
+                for (int i = j; i < end; ++i) {
+                    lower_[*target++] -= ((columns[Member][i] * multipliers[Member]) + ...);
+                }
             }
             ((columns[Member][j] = multipliers[Member]), ...);
         }
