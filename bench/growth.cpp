@@ -19,12 +19,12 @@ struct Cost {
 
 template <class F, class Check>
 Cost cost_of(const char* name, const F& f, const Sparse& jacobian, const kyfan::Polyhedron<double, true>& set,
-             const Check& is_right) {
+             const Check& is_right, const kyfan::Options& options = {}) {
     Cost cost;
     kyfan::Result<VectorXd> result;
-    cost.seconds = least_seconds_of([&] { result = kyfan::solve(f, set); });
+    cost.seconds = least_seconds_of([&] { result = kyfan::solve(f, set, options); });
     const double before = bytes_in_use();
-    kyfan::solve(f, set, kyfan::Options{},
+    kyfan::solve(f, set, options,
                  [&](const auto& /*progress*/) { cost.bytes = std::max(cost.bytes, bytes_in_use() - before); });
     if (!is_right(result)) {
         throw std::runtime_error(std::string("wrong answer on ") + name);
@@ -56,8 +56,9 @@ Cost cost_of_streets(int side) {
     }
 }
 
-/// The linear program that the staircase family states together with its dual.
-Cost cost_of_staircase(int n) {
+/// The linear program that the staircase family states together with its dual. It is solved to the accuracy of that
+/// family, or else by the default test.
+Cost cost_of_staircase(int n, bool has_tolerance) {
     const auto family = staircase(n, 1);
     const Sparse zero(n, n);
     Eigen::SparseMatrix<double, Eigen::RowMajor> rows(2 * Index{n}, n);
@@ -68,10 +69,12 @@ Cost cost_of_staircase(int n) {
     const VectorXd lower = (VectorXd(rows.rows()) << -family.offset.tail(n), VectorXd::Zero(n)).finished();
     const VectorXd upper = VectorXd::Constant(rows.rows(), std::numeric_limits<double>::infinity());
     return cost_of(
-        "staircase", kyfan::affine(zero, VectorXd(family.offset.head(n))), zero, {rows, lower, upper},
+        has_tolerance ? "staircase, 1e-8" : "staircase", kyfan::affine(zero, VectorXd(family.offset.head(n))), zero,
+        {rows, lower, upper},
         [&](const auto& result) {
             return family.solved_by((VectorXd(rows.rows()) << result.x, -result.multipliers.head(n)).finished());
-        });
+        },
+        {.tolerance = has_tolerance ? std::optional(family.tolerance()) : std::nullopt});
 }
 
 void report_growth(const Cost& small, const Cost& large) {
@@ -85,8 +88,12 @@ void report_growth(const Cost& small, const Cost& large) {
 int main() try {
     const Cost small_streets = cost_of_streets<true>(100);
     report_growth(small_streets, cost_of_streets<true>(316));
-    const Cost small_staircase = cost_of_staircase(20'000);
-    report_growth(small_staircase, cost_of_staircase(200'000));
+    for (const bool has_tolerance : {true, false}) {
+        const Cost small = cost_of_staircase(2'000, has_tolerance);
+        const Cost middle = cost_of_staircase(20'000, has_tolerance);
+        report_growth(small, middle);
+        report_growth(middle, cost_of_staircase(200'000, has_tolerance));
+    }
     cost_of_streets<false>(30);
     cost_of_streets<false>(100);
 } catch (const std::exception& failure) {
