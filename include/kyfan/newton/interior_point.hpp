@@ -66,9 +66,9 @@ public:
         }
         follow_multipliers(c);
         state_.path_error = keep_if_best(c, at_);
-        const Scalar doubt = step_within(c, 1).least() < nearly_full ? gain_between_finishes : 1;
-        if (doubt * state_.path_error < state_.finish_below) {
-            state_.finish_below = state_.path_error / gain_between_finishes;
+        const Scalar shortfall = std::max(1 - step_within(c, 1).least(), least_shortfall);
+        if (const Scalar doubt = state_.path_error * shortfall * shortfall; doubt < state_.finish_below) {
+            state_.finish_below = doubt / gain_between_finishes;
             finish(c);
         }
         return keeps_gaining(c);
@@ -122,12 +122,12 @@ private:
     /// A step must cut errors that lag by this share of what it promises.
     static constexpr Scalar least_cut = Scalar(1) / 16;
     static constexpr int most_halvings = 14;
-    /// A finish that fails costs a factorisation or more, so it waits until the active set is likely to be right,
-    /// and longer while bounds still block the steps. It is dropped at once if a guess is wrong by more than
-    /// the last value, in the units of the start.
-    static constexpr Scalar first_finish = Scalar(1e-4);
-    static constexpr Scalar gain_between_finishes = 32;
-    static constexpr Scalar nearly_full = Scalar(0.9);
+    /// A finish that fails costs a factorisation or more, so it waits until the active set is likely to be right.
+    /// The doubt about that is the error times the square of the share by which bounds have cut the step short. A
+    /// finish is dropped at once if a guess is wrong by more than the last value, in the units of the start.
+    static constexpr Scalar first_finish = Scalar(5e-7);
+    static constexpr Scalar gain_between_finishes = 8;
+    static constexpr Scalar least_shortfall = Scalar(0.01);
     static constexpr Scalar wild_guess = Scalar(1e-2);
     /// On cones each guess gains but a few digits, and with a nonlinear F one finish can gain about this much.
     static constexpr Scalar gain_of_finish = 1e4;
