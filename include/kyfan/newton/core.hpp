@@ -207,7 +207,9 @@ bool NewtonCore<Scalar>::step_by(const Conditions<Scalar>& c, Method& method) {
     }
     if (!goes_on) {
         hand_on(c, method.best());
-        at_rounding_ = has_gained && method.is_at_rounding(c);
+        // Beside a pole of F the terms are so large that any error looks like rounding.
+        const bool is_near = c.affine ? has_gained : honest_gain * residual < given_residual_;
+        at_rounding_ = is_near && method.is_at_rounding(c);
     }
     return goes_on;
 }
