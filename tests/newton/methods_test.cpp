@@ -48,6 +48,13 @@ TEST_CASE("active set: an M-matrix on a box is solved exactly") {
     }
 }
 
+TEST_CASE("Newton: a direction that is far weaker than its regularisation") {
+    // The eigenvalue along (1, −1) is 2⁻⁴², so rounding leaves x about three digits.
+    const MatrixXd matrix{{1, 1 - 0x1p-42}, {1 - 0x1p-42, 1}};
+    PlainProblem problem(form_of(vec(-inf, -inf), vec(inf, inf)), matrix, -matrix * vec(3, 1));
+    CHECK(error(end_of(SolveRoute::newton, problem, vec(2, 2)), vec(3, 1)) < 0.02);
+}
+
 TEST_CASE("interior point and Newton: the point and its multipliers meet the optimality conditions") {
     for (int seed = 0; seed < 200; seed += seed_stride) {
         CAPTURE(seed);

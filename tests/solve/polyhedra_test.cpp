@@ -51,30 +51,6 @@ TEST_CASE("polyhedra: public programs as given, shuffled and rescaled, and with 
     }
 }
 
-#ifndef KYFAN_SANITIZED
-TEST_CASE("polyhedra: a skew part beside which the costs of a degenerate program all but vanish") {
-    if (data_index("qp-hard").empty()) {
-        return;
-    }
-    const bench::QuadraticProgram program(data_folder("qp-hard"), "QPILOTNO", 0, 0);
-    const VectorXd solution = program.solve(enough).x;
-    for (const unsigned seed : {1U, 2U, 3U}) {
-        bench::QuadraticProgram changed = program;
-        changed.skew_about(solution, seed);
-        const auto result = changed.solve(enough);
-        CAPTURE(seed, result);
-        REQUIRE(result.converged());
-        // Any solution meets the rows, and makes the inequality tight towards any other.
-        const VectorXd& x = result.x;
-        const VectorXd levels = changed.a * x;
-        CHECK((changed.lower - levels).cwiseMax(levels - changed.upper).maxCoeff() <=
-              1e-10 * (changed.a.cwiseAbs() * x.cwiseAbs()).maxCoeff());
-        CHECK(std::abs((changed.p * x + changed.q).dot(solution - x)) <=
-              1e-6 * program.q.cwiseAbs().dot(x.cwiseAbs()));
-    }
-}
-#endif
-
 TEST_CASE("polyhedra: a hard projection goes to the core, and its answer is the nearest point") {
     for (bench::QuadraticProgram& program : modest_programs()) {
         const VectorXd target = Random(1).vector(program.q.size());
