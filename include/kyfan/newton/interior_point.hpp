@@ -66,7 +66,8 @@ public:
         }
         follow_multipliers(c);
         state_.path_error = keep_if_best(c, at_);
-        const Scalar shortfall = std::max(1 - step_within(c, 1).least(), least_shortfall);
+        const Scalar shortfall =
+            std::max(1 - step_within(c, 1).least(), c.affine ? least_shortfall : least_nonlinear_shortfall);
         if (const Scalar doubt = state_.path_error * shortfall * shortfall; doubt < state_.finish_below) {
             state_.finish_below = doubt / gain_between_finishes;
             finish(c);
@@ -129,6 +130,8 @@ private:
     static constexpr Scalar gain_between_finishes = 8;
     static constexpr Scalar least_shortfall = Scalar(0.01);
     static constexpr Scalar wild_guess = Scalar(1e-2);
+    /// With a nonlinear F the right bounds are not enough: the point must be near enough for its linear model too.
+    static constexpr Scalar least_nonlinear_shortfall = Scalar(0.1);
     /// On cones each guess gains but a few digits, and with a nonlinear F one finish can gain about this much.
     static constexpr Scalar gain_of_finish = 1e4;
 
