@@ -44,7 +44,7 @@ public:
     [[nodiscard]] bool has_candidate() const { return has_candidate_; }
     /// Whether it is so accurate that it may pass.
     [[nodiscard]] bool may_pass() const { return may_pass_; }
-    /// Whether the route has ended where rounding allows no better, so that no other start is of any use.
+    /// Whether rounding allows no better, so that neither more steps nor another start are of any use.
     [[nodiscard]] bool is_at_rounding() const { return at_rounding_; }
     /// Where the next route would begin.
     [[nodiscard]] const Iterate<Scalar>& start() const { return start_; }
@@ -194,22 +194,23 @@ bool NewtonCore<Scalar>::step_by(const Conditions<Scalar>& c, Method& method) {
         method.error() < std::pow(c.precision, goes_on ? share_of_digits : last_share_of_digits) &&
         (has_gained || !has_grown(c, method.best()));
     // The rows are worth another step, which brings them to rounding.
-    const bool is_final = std::exchange(was_accurate_, is_accurate) || !goes_on || method.has_settled(c);
+    const bool is_final = std::exchange(was_accurate_, is_accurate) || !goes_on || method.is_at_rounding(c);
     may_pass_ = residual <= c.tolerance || (is_accurate && (is_final || meets_rows(c, method.best())));
     // A point that breaks the rows is of no use until it is the answer.
     const bool is_record = residual < least_residual_ &&
                            (c.form.rows() == 0 || !goes_on ||
                             (!c.affine && route_ != SolveRoute::interior_point && meets_rows(c, method.best())));
-    has_candidate_ = untested_ && (may_pass_ || is_record);
+    // Beside a pole of F the terms are so large that any error looks like rounding.
+    const bool is_near = c.affine ? has_gained : honest_gain * residual < given_residual_;
+    const bool was_at_rounding =
+        std::exchange(at_rounding_, is_near && method.is_at_rounding(c) && (c.affine || !goes_on));
+    has_candidate_ = (untested_ || at_rounding_ != was_at_rounding) && (may_pass_ || is_record);
     if (has_candidate_) {
         untested_ = false;
         least_residual_ = std::min(least_residual_, residual);
     }
     if (!goes_on) {
         hand_on(c, method.best());
-        // Beside a pole of F the terms are so large that any error looks like rounding.
-        const bool is_near = c.affine ? has_gained : honest_gain * residual < given_residual_;
-        at_rounding_ = is_near && method.is_at_rounding(c);
     }
     return goes_on;
 }

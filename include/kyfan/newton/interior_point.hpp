@@ -51,7 +51,7 @@ public:
 
     /// One iteration. False once the method has given up, or has no more to gain.
     bool step(const Conditions<Scalar>& c) {
-        state_.improved = state_.has_settled = false;
+        state_.improved = false;
         if (!barrier_.linearise(c, at_, equations_) || !c.linearise(at_, units())) {
             return false;
         }
@@ -70,7 +70,9 @@ public:
             std::max(1 - step_within(c, 1).least(), c.affine ? least_shortfall : least_nonlinear_shortfall);
         if (const Scalar doubt = state_.path_error * shortfall * shortfall; doubt < state_.finish_below) {
             state_.finish_below = doubt / gain_between_finishes;
-            finish(c);
+            if (finish(c)) {
+                return false;
+            }
         }
         return keeps_gaining(c);
     }
@@ -78,8 +80,6 @@ public:
     [[nodiscard]] const Iterate<Scalar>& best() const { return best_; }
     /// Whether the last step changed it.
     [[nodiscard]] bool has_improved() const { return state_.improved; }
-    /// Whether another step would make it no more accurate.
-    [[nodiscard]] bool has_settled(const Conditions<Scalar>& /*c*/) const { return state_.has_settled; }
     /// Its residual, in the units of the start.
     [[nodiscard]] Scalar error() const { return state_.error; }
     /// Those units are too coarse to tell. Newton's method, which comes next, can.
@@ -137,7 +137,6 @@ private:
 
     struct State {
         bool improved = false;
-        bool has_settled = false;
         Scalar error = infinity<Scalar>;
         Scalar path_error = infinity<Scalar>;  // the best point may have come from a finish
         Scalar solve_error = infinity<Scalar>;
@@ -304,7 +303,8 @@ private:
         return error;
     }
 
-    void finish(const Conditions<Scalar>& c) {
+    /// Says whether it has found the answer, to which the rest of the path would add nothing.
+    bool finish(const Conditions<Scalar>& c) {
         barrier_.guess(c, active_set_);
         active_set_.guess_faces(c, at_, units());
         // The linear model of F itself is no more exact than this.
@@ -316,18 +316,21 @@ private:
             return std::isfinite(merit) && c.evaluate(trial_) && keep_if_best(c, trial_) == state_.error &&
                    merit <= c.precision;
         };
-        state_.has_settled = settles(at_, regularisation_.damping_without_barrier()) && c.affine;
+        Damping<Scalar> added = regularisation_.damping_without_barrier();
+        if (!settles(at_, added) || !c.affine) {
+            return false;
+        }
         // The guess is right, but its equations may be too ill-conditioned for these factors. Pivoting is the last
         // resort, since its delays can make a sparse factorisation fifty times as dear.
-        const auto is_inexact = [&] { return state_.has_settled && active_set_.linear_error() > c.rounding(); };
-        if (is_inexact() && !c.system.always_pivots()) {
-            Damping<Scalar> added = regularisation_.damping_without_barrier();
+        const auto is_exact = [&] { return active_set_.linear_error() <= c.rounding(); };
+        if (!is_exact() && !c.system.always_pivots()) {
             added.refinement = Refinement::krylov;
             settles(best_, added);
         }
-        if (is_inexact()) {
+        if (!is_exact()) {
             settles(best_, {0, c.rounding(), Definiteness::unknown});
         }
+        return is_exact();
     }
 
     bool keeps_gaining(const Conditions<Scalar>& c) {

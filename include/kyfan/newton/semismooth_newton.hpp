@@ -60,8 +60,6 @@ public:
     [[nodiscard]] const Iterate<Scalar>& best() const { return best_; }
     /// Whether the last step changed it.
     [[nodiscard]] bool has_improved() const { return state_.improved; }
-    /// Whether another step would make it no more accurate.
-    [[nodiscard]] bool has_settled(const Conditions<Scalar>& c) const { return is_at_rounding(c); }
     /// Its residual, relative to the terms of the conditions.
     [[nodiscard]] Scalar error() const { return state_.error; }
     [[nodiscard]] bool is_at_rounding(const Conditions<Scalar>& c) const { return state_.error < c.rounding(); }

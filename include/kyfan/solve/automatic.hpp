@@ -3,6 +3,7 @@
 #include <kyfan/solve/matrix_free_state.hpp>
 #include <kyfan/solve/routes.hpp>
 #include <kyfan/solve/second_order.hpp>
+#include <kyfan/verdict/default_test.hpp>
 
 namespace kyfan {
 namespace detail {
@@ -99,7 +100,12 @@ public:
         return is_first_order_ ? first_order_->point() : second_order_->point();
     }
     [[nodiscard]] bool point_is_new() const { return point_is_new_; }
-    [[nodiscard]] bool is_promising() const { return !is_first_order_ && second_order_->is_promising(); }
+    [[nodiscard]] Circumstances circumstances() const {
+        if (is_first_order_ || !second_order_->is_promising()) {
+            return {};
+        }
+        return {.is_promising = true, .is_final = second_order_->is_at_rounding()};
+    }
     /// Whether the routes that solve every monotone problem with a solution have failed.
     [[nodiscard]] bool is_in_doubt() const { return is_in_doubt_; }
     /// Those of the rows of the standard form, if they are known.

@@ -34,7 +34,7 @@ public:
         bool last;            ///< The run ends here in any case, so the test is made in full.
         bool anchored;        ///< The latest point is the best, whatever its residual.
         bool may_end;
-        bool promising = false;  ///< The method holds the point to be the answer.
+        Circumstances circumstances{};  ///< As far as the method knows them.
     };
 
     /// Forgets the points seen so far.
@@ -60,7 +60,7 @@ public:
 
     /// Tests the point, and returns the status if the run should end.
     std::optional<Status> check(Problem& problem, Point& point, const Occasion& occasion) {
-        const auto [iteration, longest_gap, displacement, last, anchored, may_end, promising] = occasion;
+        auto [iteration, longest_gap, displacement, last, anchored, may_end, circumstances] = occasion;
         if (!problem.space().all_finite(point.x())) {
             return Status::diverged;
         }
@@ -72,8 +72,10 @@ public:
         const bool window_closes = may_end && iteration >= window_end_;
         const bool idle =
             window_closes && !(std::min(best_residual_, residual_) < Scalar(0.999) * window_residual_);
-        const ConvergenceTest previous = std::exchange(
-            test_, judge_.test(problem, point, residual_, last || idle || promising, {promising, idle}));
+        circumstances.is_idle = idle;
+        const bool thorough = last || idle || circumstances.is_promising;
+        const ConvergenceTest previous =
+            std::exchange(test_, judge_.test(problem, point, residual_, thorough, circumstances));
         const bool inside = judge_.is_inside(problem, point);
         if (is_record(inside) || passes(test_) || anchored) {
             keep(point, displacement, inside);

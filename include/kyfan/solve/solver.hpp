@@ -257,13 +257,13 @@ private:
     }
 
     typename detail::Monitor<Problem>::Occasion occasion(bool last) {
-        bool promising = false;
+        detail::Circumstances circumstances;
         if constexpr (is_routed) {
-            promising = state().is_promising();
+            circumstances = state().circumstances();
         }
         return {iterations_, Algorithm::longest_check_gap, method_.displacement(problem_, state()),
                 last,        Algorithm::anchored,          may_end(),
-                promising};
+                circumstances};
     }
 
     std::optional<Status> check_candidate(const detail::Deadline& deadline, bool last) {

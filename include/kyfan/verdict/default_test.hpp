@@ -11,6 +11,7 @@ struct Circumstances {
     bool is_promising = false;  ///< The method holds it to be the answer.
     bool is_idle = false;       ///< The residual has stopped falling.
     bool has_fallen = false;    ///< It has lost half its digits since the start, so what is left may be noise.
+    bool is_final = false;      ///< The method can make it no more accurate.
 };
 
 /// The test for a solve with no tolerance, which docs/statuses.md states: a small backward error, at a point where
@@ -67,7 +68,7 @@ private:
     static constexpr Scalar worst_forward_error = Scalar(0.01);
     /// Rounding is this many times the noise in F; more, once a method has shown that it can do no better.
     static constexpr Scalar rounding = 16;
-    static constexpr Scalar idle_rounding = 1024;
+    static constexpr Scalar final_rounding = 1024;
     /// A residual of this many times the noise has no direction to speak of.
     static constexpr Scalar mere_noise = 4;
     /// Setting noise to zero may leave other conditions with nothing but noise in them.
@@ -168,7 +169,8 @@ Scalar DefaultTest<Scalar>::value_for(Problem& problem, Scalar backward, const C
     const Scalar error = std::max(backward, facts.precision);
     Scalar allowed = forward_allowance * facts.tolerance;
     const Scalar enough = error / allowed;
-    const bool is_at_rounding = backward <= (circumstances.is_idle ? idle_rounding : rounding) * facts.noise;
+    const bool is_best_possible = circumstances.is_idle || circumstances.is_final;
+    const bool is_at_rounding = backward <= (is_best_possible ? final_rounding : rounding) * facts.noise;
     if (is_at_rounding) {
         const Scalar growth = std::sqrt(problem.sum_across(static_cast<Scalar>(at_.z.size())));
         allowed =
