@@ -15,8 +15,9 @@ kyfan::Result<VectorXd> solve_by_seed(int seed, const MatrixXd& matrix, const Ve
 }
 
 template <class Make>
-void solve_disguised(const char* name, const Make& make, Disguise disguise, Tally& tally) {
-    for (const int seed : planted_seeds()) {
+void solve_disguised(const char* name, const Make& make, Disguise disguise, Tally& tally,
+                     const std::vector<int>& seeds = planted_seeds()) {
+    for (const int seed : seeds) {
         Random random(seed);
         const Index n = random.integer(2, 12);
         const auto known = make(n, disguise, random);
@@ -98,6 +99,13 @@ struct Hopeless {
 TEST_CASE("disguised: each variable and row in a unit of its own") { solve_on_every_set(Disguise::units); }
 
 TEST_CASE("disguised: something huge and irrelevant") { solve_on_every_set(Disguise::huge); }
+
+TEST_CASE("disguised: multipliers that only balance each other have not run away") {
+    // With these seeds F is zero at the solution, and more rows meet there than there are variables.
+    Tally tally;
+    solve_disguised("polyhedron", disguised_polyhedron, Disguise::units, tally, {4'042'168, 4'042'524, 4'043'022});
+    tally.check();
+}
 
 TEST_CASE("disguised: no solution, and a proof of that where one is promised") {
     Tally tally;

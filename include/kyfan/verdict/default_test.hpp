@@ -79,6 +79,7 @@ private:
     Scalar value_for(Problem& problem, Scalar backward, const Circumstances& circumstances);
     bool hides_underflow(Problem& problem);
     Reading without_noise(Problem& problem, const Circumstances& circumstances, Reading reading);
+    Reading without_self_stress(Problem& problem, const Circumstances& circumstances, Reading reading);
     Scalar try_zeros(Problem& problem, Vanishing which, bool is_promising);
     bool zero_variables(Problem& problem, Vanishing which, bool is_promising);
     bool zero_multipliers(const Problem& problem);
@@ -115,6 +116,12 @@ typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::measure(Problem& prob
     multipliers_ = at_.z.tail(multipliers_.size());
     if (reading.value <= tolerance) {
         return reading;
+    }
+    if (reading.backward <= tolerance && multipliers_.size() > 0 && !flatness_.has_loose_variable(problem)) {
+        reading = without_self_stress(problem, circumstances, reading);
+        if (reading.has_moved) {
+            return reading;
+        }
     }
     // A condition with nothing but noise in it fails by a wide margin.
     if (reading.value > std::sqrt(tolerance) && problem.anywhere(!at_.z.isZero(0))) {
@@ -242,6 +249,27 @@ typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::without_noise(Problem
             at_.judge(problem);
         }
     }
+    return reading;
+}
+
+/// Dependent rows may carry multipliers that only balance each other, as the bars of a truss do with no load. They
+/// look as if they had run away, but x is as good without them. This is the reading of that point, if it passes.
+template <class Scalar>
+typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::without_self_stress(Problem& problem,
+                                                                               const Circumstances& circumstances,
+                                                                               Reading reading) {
+    for (Index k = problem.variables(); k < at_.z.size(); ++k) {
+        at_.z[k] = flatness_.is_loose(k) ? 0 : at_.z[k];
+    }
+    if (at_.z.tail(multipliers_.size()) == multipliers_) {
+        return reading;
+    }
+    const Scalar backward = at_.measure(problem, false);
+    if (const Scalar value = value_for(problem, backward, circumstances); value <= problem.facts.tolerance) {
+        return {value, value, backward, true};
+    }
+    load(problem);
+    at_.judge(problem);
     return reading;
 }
 

@@ -55,6 +55,8 @@ public:
         return reach > 0 ? std::max(slope, reach * peel(problem, at, enough / reach)) : slope;
     }
 
+    /// These two follow `along_point`.
+    [[nodiscard]] bool is_loose(Index k) const { return is_loose_[k]; }
     [[nodiscard]] bool has_loose_variable(const Problem& problem) const {
         return problem.anywhere(is_loose_.head(problem.variables()).any());
     }
