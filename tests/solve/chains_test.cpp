@@ -58,27 +58,50 @@ TEST_CASE("chains: the tip of a narrow wedge is far from the data, and has not r
 
 TEST_CASE("chains: the best convex fit to concave data is a line, held by huge multipliers") {
     // On 3000 points they are 1e5 times the data. By symmetry the line is level, at the mean.
-    constexpr Index n = 3000;
-    const VectorXd data = 1 - Eigen::ArrayXd::LinSpaced(n, -1, 1).square();
-    const auto result = solve_for_nearest(banded_rows(n - 2, vec(1, -2, 1)), VectorXd::Zero(n - 2),
-                                          VectorXd::Constant(n - 2, inf), data);
-    CAPTURE(result);
-    CHECK(result.converged());
-    CHECK(error(result.x, VectorXd::Constant(n, data.mean())) < 1e-8);
+    for (const auto& [n, orders_of_units] : {std::pair(3000, 0), std::pair(1000, 16)}) {
+        const VectorXd data = 1 - Eigen::ArrayXd::LinSpaced(n, -1, 1).square();
+        const VectorXd units = Eigen::pow(10.0, orders_of_units / 2.0 * Random(1).vector(n).array());
+        const auto result =
+            kyfan::solve(kyfan::affine(Sparse(units.cwiseAbs2().asDiagonal()), -units.cwiseProduct(data)),
+                         kyfan::Polyhedron(Sparse(banded_rows(n - 2, vec(1, -2, 1)) * units.asDiagonal()),
+                                           VectorXd::Zero(n - 2), VectorXd::Constant(n - 2, inf)),
+                         {.max_iterations = 40});
+        CAPTURE(n, result);
+        CHECK(result.converged());
+        CHECK(error(units.cwiseProduct(result.x), VectorXd::Constant(n, data.mean())) < 1e-8);
+    }
 }
 
-TEST_CASE("chains: the same fit with each variable in a unit of its own, over sixteen orders") {
-    constexpr Index n = 1000;
-    const VectorXd data = 1 - Eigen::ArrayXd::LinSpaced(n, -1, 1).square();
-    const VectorXd units = Eigen::pow(10.0, Random(1).vector(n, -8, 8).array());
-    const auto result =
-        kyfan::solve(kyfan::affine(Sparse(units.cwiseAbs2().asDiagonal()), -units.cwiseProduct(data)),
-                     kyfan::Polyhedron(Sparse(banded_rows(n - 2, vec(1, -2, 1)) * units.asDiagonal()),
-                                       VectorXd::Zero(n - 2), VectorXd::Constant(n - 2, inf)),
-                     {.max_iterations = 40});
+TEST_CASE("chains: an exact finish on ill-conditioned rows ends the interior point") {
+    // A mass goes from rest to rest with the least sum of squared forces, which then fall along a line. In these
+    // N steps its distance d is the sum of (N − t)·u_t, so u_t = 12·d·((N − 1)/2 − t)/(N³ − N).
+    constexpr Index steps = 4000;
+    constexpr double distance = 1000;
+    std::vector<Eigen::Triplet<double>> entries;
+    VectorXd weights = VectorXd::Zero(3 * steps);
+    for (Index t = 0; t < steps; ++t) {  // a force, and the speed and place after it
+        weights[3 * t] = 1;
+        for (const Index k : {3 * t + 1, 3 * t + 2}) {
+            entries.emplace_back(k, k, 1);
+            entries.emplace_back(k, k - 1, -1);
+            if (t > 0) {
+                entries.emplace_back(k, k - 3, -1);
+            }
+        }
+        entries.emplace_back(3 * t, 3 * t, 1);
+    }
+    entries.emplace_back(3 * steps, 3 * steps - 2, 1);
+    entries.emplace_back(3 * steps + 1, 3 * steps - 1, 1);
+    Sparse rows(3 * steps + 2, 3 * steps);
+    rows.setFromTriplets(entries.begin(), entries.end());
+    const VectorXd middle = distance * VectorXd::Unit(rows.rows(), rows.rows() - 1);
+    const VectorXd room = (VectorXd(rows.rows()) << weights, 0, 0).finished();
+    const auto result = kyfan::solve(kyfan::affine(Sparse(weights.asDiagonal()), VectorXd::Zero(3 * steps)),
+                                     kyfan::Polyhedron(rows, middle - room, middle + room), {.max_iterations = 5});
+    const double first = 6 * distance / (steps * (steps + 1.0));
     CAPTURE(result);
     CHECK(result.converged());
-    CHECK(error(units.cwiseProduct(result.x), VectorXd::Constant(n, data.mean())) < 1e-8);
+    CHECK(error(result.x(Eigen::seqN(0, steps, 3)) / first, VectorXd::LinSpaced(steps, 1, -1)) < 1e-8);
 }
 
 TEST_CASE("chains: a solve that is cut short returns its progress, in C") {

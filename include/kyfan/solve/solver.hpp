@@ -261,8 +261,8 @@ private:
         if constexpr (is_routed) {
             circumstances = state().circumstances();
         }
-        return {iterations_, Algorithm::longest_check_gap, method_.displacement(problem_, state()),
-                last,        Algorithm::anchored,          may_end(),
+        return {iterations_,  Algorithm::longest_check_gap, method_.displacement(problem_, state()),
+                last,         Algorithm::anchored,          may_end(),
                 circumstances};
     }
 
