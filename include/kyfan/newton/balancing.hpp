@@ -45,7 +45,8 @@ void balance_rows(const StandardForm<Scalar>& form, const auto& border, VectorX<
             }
         });
         const auto& last_row = border();
-        const Scalar last_unit = last_row.dot(units.head(n)) / static_cast<Scalar>((last_row.array() > 0).count());
+        const Index last_count = std::max<Index>((last_row.array() > 0).count(), 1);
+        const Scalar last_unit = last_row.dot(units.head(n)) / static_cast<Scalar>(last_count);
         change = 1;
         for (Index j = 0; j < n; ++j) {
             const Scalar sum = last_row[j] > 0 ? sums[j] + last_row[j] / last_unit : sums[j];

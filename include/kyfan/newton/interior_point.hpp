@@ -124,14 +124,14 @@ private:
     static constexpr Scalar least_cut = Scalar(1) / 16;
     static constexpr int most_halvings = 14;
     /// A finish that fails costs a factorisation or more, so it waits until the active set is likely to be right.
-    /// The doubt about that is the error times the square of the share by which bounds have cut the step short. A
-    /// finish is dropped at once if a guess is wrong by more than the last value, in the units of the start.
+    /// The doubt about that is the error times the square of the share by which bounds have cut the step short.
     static constexpr Scalar first_finish = Scalar(5e-7);
     static constexpr Scalar gain_between_finishes = 8;
     static constexpr Scalar least_shortfall = Scalar(0.01);
-    static constexpr Scalar wild_guess = Scalar(1e-2);
     /// With a nonlinear F the right bounds are not enough: the point must be near enough for its linear model too.
     static constexpr Scalar least_nonlinear_shortfall = Scalar(0.1);
+    /// A finish is dropped at once if a guess is wrong by more than this, in the units of the start.
+    static constexpr Scalar wild_guess = Scalar(1e-2);
     /// On cones each guess gains but a few digits, and with a nonlinear F one finish can gain about this much.
     static constexpr Scalar gain_of_finish = 1e4;
 
