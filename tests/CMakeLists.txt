@@ -24,6 +24,8 @@ foreach(group "solve;newton" "methods;rules;bifunctions" "prox;sets;bregman" "mo
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group_name})
   list(APPEND unit_sources ${sources})
 endforeach()
+# Other scalar types share next to nothing with double, and GCC's time grows faster than a unit does.
+set_source_files_properties(solve/scalar_types_test.cpp PROPERTIES UNITY_GROUP scalar_types)
 kyfan_add_tests(unit_tests ${unit_sources})
 target_link_libraries(unit_tests PRIVATE kyfan_development)
 set_target_properties(unit_tests PROPERTIES UNITY_BUILD ${KYFAN_UNITY_BUILD} UNITY_BUILD_MODE GROUP)

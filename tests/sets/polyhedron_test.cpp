@@ -73,8 +73,6 @@ TEST_CASE("polyhedron: the corner where alternating projections sit still") {
     const MatrixXd rows{{1, 1}, {1, 0}, {0, 1}};
     const Polyhedron set(rows, vec(10, 3, 0), vec(inf, 10, 4));
     CHECK(error(project(set, vec(-49, 50)), vec(6, 4)) < 1e-14);
-    CHECK(error(project(set, Eigen::Vector2f(-49, 50)), vec(6, 4)) == 0);
-    CHECK(error(project(set, Eigen::Matrix<long double, 2, 1>(-49, 50)), vec(6, 4)) < 1e-17);
 }
 
 TEST_CASE("polyhedron: a target may be any number of times as large as the set") {

@@ -32,6 +32,14 @@ TEST_CASE("solve: affine problems with known answers") {
                   "f has size 4"));
 }
 
+TEST_CASE("solve: the market as a quadratic bifunction") {
+    const Market market;
+    const auto result = kyfan::solve(kyfan::quadratic(market.p, market.q, market.offset), kyfan::Box(5, -5.0, 5.0),
+                                     VectorXd::Ones(5));
+    CHECK(result.converged());
+    CHECK(error(result.x, market.solution) < 1e-8);
+}
+
 TEST_CASE("solve: planted solutions of singular and skew and degenerate LCPs") {
     for (int seed = 0; seed < 200; ++seed) {
         CAPTURE(seed);

@@ -1,3 +1,5 @@
+// Solves and projections in float and long double.
+
 #include <kyfan/kyfan.hpp>
 #include <support/classics.hpp>
 
@@ -26,10 +28,28 @@ TEST_CASE("solve: long double reaches beyond double") {
     CHECK(std::abs(result.x[0] - std::sqrt(2.0L)) < 1e-18L);
 }
 
-TEST_CASE("solve: the market as a quadratic bifunction") {
-    const Market market;
-    const auto result = kyfan::solve(kyfan::quadratic(market.p, market.q, market.offset), kyfan::Box(5, -5.0, 5.0),
-                                     VectorXd::Ones(5));
-    CHECK(result.converged());
-    CHECK(error(result.x, market.solution) < 1e-8);
+// Sets and Bregman functions given in double serve a solve in any scalar type and size.
+TEMPLATE_TEST_CASE("solve: parts in double with vectors of another type", "", Eigen::Vector3f,
+                   (Eigen::Matrix<long double, Eigen::Dynamic, 1>)) {
+    using Scalar = typename TestType::Scalar;
+    const VectorXd solution = vec(0.2, 0.3, 0.5);
+    const TestType target = (solution + vec(1, 1, 1)).cast<Scalar>();
+    const auto f = kyfan::variational([&](const TestType& x) { return x - target; });
+    const kyfan::Polyhedron half(MatrixXd::Ones(1, 3), vec(-inf), vec(1));
+    const TestType start = TestType::Constant(3, Scalar(0.25));
+    const auto check = [&](const kyfan::Result<TestType>& result) {
+        CAPTURE(result);
+        CHECK(result.converged());
+        CHECK(error(result.x, solution) < (std::same_as<Scalar, float> ? 1e-4 : 1e-11));
+    };
+    check(kyfan::solve(kyfan::affine(Eigen::Matrix<Scalar, 3, 3>::Identity(), -target), half, start));
+    check(kyfan::solve(f, half, start, kyfan::BregmanExtragradient(kyfan::KLD{})));
+    check(kyfan::solve(f, kyfan::Simplex(3), start,
+                       kyfan::InertialPopov(kyfan::GQK(MatrixXd{{2, 1, 0}, {1, 2, 0}, {0, 0, 1}}))));
+}
+
+TEST_CASE("polyhedron: a projection has the type of its target") {
+    const kyfan::Polyhedron set(MatrixXd{{1, 1}, {1, 0}, {0, 1}}, vec(10, 3, 0), vec(inf, 10, 4));
+    CHECK(error(project(set, Eigen::Vector2f(-49, 50)), vec(6, 4)) == 0);
+    CHECK(error(project(set, Eigen::Matrix<long double, 2, 1>(-49, 50)), vec(6, 4)) < 1e-17);
 }
