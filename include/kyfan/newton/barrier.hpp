@@ -138,7 +138,9 @@ public:
         return std::max(mean_product_ + change, epsilon<Scalar> * mean_product_);
     }
 
-    /// The largest error in the equations, at the point that a step of this length leads to.
+    /// The largest error in the equations, at the point that a step of this length leads to. That of a marginal
+    /// adds to the gap only times the slack, so it counts less near a bound. Otherwise a logarithm in F would cut
+    /// every step short, since it errs as much as ever however small its variable has become.
     Scalar infeasibility(const Conditions<Scalar>& c, const Iterate<Scalar>& at, const Units<Scalar>& units,
                          Pair length) {
         sums_.setZero();
@@ -153,8 +155,13 @@ public:
             ++move;
         }
         const Scalar of_levels = c.largest([&](Index i) {
-            return c.is_fixed(i) ? (c.level(at, i) - c.form.lower(i)) / c.level_unit(units, i)
-                                 : (c.marginal(at, i) - sums_[i]) / c.marginal_unit(units, i);
+            const Scalar unit = c.level_unit(units, i);
+            if (c.is_fixed(i)) {
+                return (c.level(at, i) - c.form.lower(i)) / unit;
+            }
+            const Scalar slack =
+                c.is_row(i) ? unit : std::min(at.z[i] - c.form.lower(i), c.form.upper(i) - at.z[i]);
+            return (c.marginal(at, i) - sums_[i]) / c.marginal_unit(units, i) * std::min(slack / unit, Scalar(1));
         });
         return std::max(c.system.max_across(of_slacks), of_levels);
     }
