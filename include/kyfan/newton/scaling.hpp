@@ -19,7 +19,7 @@ public:
         }
     }
 
-    /// For a method that goes back to an earlier point.
+    /// For a point of which the last ones say nothing.
     void forget_sizes() {
         sizes_.setZero();
         units_.z.setZero();

@@ -128,6 +128,9 @@ private:
             }
         }
         state_.linearised = true;
+        if (state_.keeps_off_bounds) {
+            scaling_.forget_sizes();  // times the slope beside a pole, they would make any error look small
+        }
         scaling_.fit_to_terms(c, at_);
         state_.merit = merit(c, units(), at_.z, at_.g);
         state_.best_merit = state_.at_best ? state_.merit : merit(c, units(), best_.z, best_.g);
