@@ -194,17 +194,18 @@ bool NewtonCore<Scalar>::step_by(const Conditions<Scalar>& c, Method& method) {
         method.error() < std::pow(c.precision, goes_on ? share_of_digits : last_share_of_digits) &&
         (has_gained || !has_grown(c, method.best()));
     // The rows are worth another step, which brings them to rounding.
-    const bool is_final = std::exchange(was_accurate_, is_accurate) || !goes_on || method.is_at_rounding(c);
-    may_pass_ = residual <= c.tolerance || (is_accurate && (is_final || meets_rows(c, method.best())));
+    const bool cannot_wait = std::exchange(was_accurate_, is_accurate) || !goes_on || method.is_at_rounding(c);
+    may_pass_ = residual <= c.tolerance || (is_accurate && (cannot_wait || meets_rows(c, method.best())));
     // A point that breaks the rows is of no use until it is the answer.
     const bool is_record = residual < least_residual_ &&
                            (c.form.rows() == 0 || !goes_on ||
                             (!c.affine && route_ != SolveRoute::interior_point && meets_rows(c, method.best())));
     // Beside a pole of F the terms are so large that any error looks like rounding.
     const bool is_near = c.affine ? has_gained : honest_gain * residual < given_residual_;
-    const bool was_at_rounding =
-        std::exchange(at_rounding_, is_near && method.is_at_rounding(c) && (c.affine || !goes_on));
-    has_candidate_ = (untested_ || at_rounding_ != was_at_rounding) && (may_pass_ || is_record);
+    const bool is_at_rounding = is_near && method.is_at_rounding(c) && (c.affine || !goes_on);
+    // The test asks less of a point that is known to be final, so it is shown that one again.
+    untested_ = std::exchange(at_rounding_, is_at_rounding) != is_at_rounding || untested_;
+    has_candidate_ = untested_ && (may_pass_ || is_record);
     if (has_candidate_) {
         untested_ = false;
         least_residual_ = std::min(least_residual_, residual);

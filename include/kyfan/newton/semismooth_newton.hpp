@@ -128,8 +128,9 @@ private:
             }
         }
         state_.linearised = true;
+        // Beside a pole the slope grows as x falls, so an earlier size would make any error look small.
         if (state_.keeps_off_bounds) {
-            scaling_.forget_sizes();  // times the slope beside a pole, they would make any error look small
+            scaling_.forget_sizes();
         }
         scaling_.fit_to_terms(c, at_);
         state_.merit = merit(c, units(), at_.z, at_.g);
