@@ -1,7 +1,7 @@
 #pragma once
 
+#include <kyfan/linalg/disjoint_sets.hpp>
 #include <kyfan/verdict/backward_error.hpp>
-#include <numeric>
 
 namespace kyfan::detail {
 
@@ -13,7 +13,7 @@ class NoiseGroups {
 public:
     enum class Kind { multipliers, variables };
 
-    explicit NoiseGroups(Index size) : parents_(size), states_(size) {}
+    explicit NoiseGroups(Index size) : groups_(size), states_(size) {}
 
     /// Multipliers meet in the conditions of the variables, and variables in those of the rows. Either way the
     /// nodes are the levels of the form.
@@ -21,13 +21,13 @@ public:
         const StandardForm<Scalar>& form = problem.facts.form;
         const Index n = form.variables();
         const Scalar margin = std::sqrt(problem.facts.tolerance);
-        std::iota(parents_.begin(), parents_.end(), 0);
+        groups_.separate();
         for (const auto& entry : form.entries()) {
             const Index row = n + entry.row();
             const auto [unknown, condition] = kind == Kind::multipliers ? std::pair<Index, Index>(row, entry.col())
                                                                         : std::pair<Index, Index>(entry.col(), row);
             if (at.terms[condition] > 0 && std::abs(entry.value() * at.z[unknown]) > margin * at.terms[condition]) {
-                parents_[root(unknown)] = root(condition);
+                groups_.join(unknown, condition);
             }
         }
         states_.setConstant(quiet);
@@ -37,26 +37,19 @@ public:
                                   std::abs(k < n ? at.field[k] : at.bound(k)) > margin * at.terms[k];
             const bool avoids_zero = !is_condition && k < n && (form.lower(k) > 0 || form.upper(k) < 0);
             const bool fails = at.errors[k] > margin;
-            signed char& state = states_[root(k)];
+            signed char& state = states_[groups_.root(k)];
             state = std::max(state, avoids_zero || (has_data && !fails) ? anchored : (fails ? failing : quiet));
         }
     }
 
-    [[nodiscard]] bool is_noise(Index unknown) { return states_[root(unknown)] == failing; }
+    [[nodiscard]] bool is_noise(Index unknown) { return states_[groups_.root(unknown)] == failing; }
 
 private:
     static constexpr signed char quiet = 0;
     static constexpr signed char failing = 1;
     static constexpr signed char anchored = 2;
 
-    int root(Index node) {
-        while (parents_[node] != node) {
-            node = parents_[node] = parents_[parents_[node]];
-        }
-        return static_cast<int>(node);
-    }
-
-    Eigen::VectorXi parents_;
+    DisjointSets groups_;
     Eigen::Matrix<signed char, Eigen::Dynamic, 1> states_;
 };
 
