@@ -111,6 +111,7 @@ TEST_CASE("disguised: no solution, and a proof of that where one is promised") {
     Tally tally;
     std::vector<int> seeds = planted_seeds();
     seeds.push_back(1'047'215);  // far out in a cone, one condition is lost in the rounding of the projection
+    seeds.push_back(6'016'926);  // a variable in no row has a bound that dwarfs the contradiction
     for (const int seed : seeds) {
         Hopeless p{seed};
         const Index n = p.n;

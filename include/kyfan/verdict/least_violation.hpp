@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kyfan/core/deadline.hpp>
+#include <kyfan/linalg/disjoint_sets.hpp>
 #include <kyfan/newton/core.hpp>
 #include <kyfan/verdict/farkas.hpp>
 #include <kyfan/verdict/row_noise.hpp>
@@ -37,6 +38,7 @@ private:
     bool linearise(In<Scalar> /*x*/, In<Scalar> /*value*/, In<Scalar> /*units*/) override { return true; }
     void check_deadline() const override { deadline_.check(EuclideanSpace{}); }
 
+    void choose_units();
     bool settles(const Vector& z, Emptiness<Scalar>& verdict) const;
 
     const StandardForm<Scalar>* form_;
@@ -51,15 +53,7 @@ LeastViolation<Scalar>::LeastViolation(const StandardForm<Scalar>& form, Scalar 
                                        const Deadline& deadline)
     : form_(&form), scaled_(form.variables()), data_precision_(data_precision), deadline_(deadline) {
     const Index n = form.variables();
-    // The violations must weigh alike whatever the user's units. The largest at the origin is made 1.
-    Vector counts;
-    Vector sums;
-    balance_rows(
-        form, [n] { return Vector::Zero(n); }, units_, counts, sums);
-    units_ = units_.unaryExpr([](Scalar unit) { return power_of_two_near(unit); });  // which round no entry
-    if (form.size() > 0) {
-        units_ *= power_of_two_near(form.lower().cwiseMax(-form.upper()).cwiseQuotient(units_).maxCoeff());
-    }
+    choose_units();
     for (Index k = 0; k < form.size(); ++k) {
         k < n ? scaled_.set_bounds(k, form.lower(k) / units_[k], form.upper(k) / units_[k])
               : void(scaled_.add_row(form.lower(k) / units_[k], form.upper(k) / units_[k]));
@@ -68,6 +62,32 @@ LeastViolation<Scalar>::LeastViolation(const StandardForm<Scalar>& form, Scalar 
         scaled_.add_entry(entry.row(), entry.col(), entry.value() * units_[entry.col()] / units_[n + entry.row()]);
     }
     scaled_.soften(1);
+}
+
+/// The violations must weigh alike whatever the user's units. A balance of the entries leaves one factor open in
+/// each block that shares no row with the others, and that is chosen to make its largest violation at the origin 1.
+template <class Scalar>
+void LeastViolation<Scalar>::choose_units() {
+    const StandardForm<Scalar>& form = *form_;
+    const Index n = form.variables();
+    Vector counts;
+    Vector sums;
+    balance_rows(
+        form, [n] { return Vector::Zero(n); }, units_, counts, sums);
+    units_ = units_.unaryExpr([](Scalar unit) { return power_of_two_near(unit); });  // which round no entry
+    DisjointSets blocks(form.size());
+    blocks.separate();
+    for (const auto& entry : form.entries()) {
+        blocks.join(entry.col(), n + entry.row());
+    }
+    Vector violations = Vector::Zero(form.size());
+    for (Index k = 0; k < form.size(); ++k) {
+        Scalar& largest = violations[blocks.root(k)];
+        largest = std::max(largest, std::max(form.lower(k), -form.upper(k)) / units_[k]);
+    }
+    for (Index k = 0; k < form.size(); ++k) {
+        units_[k] *= power_of_two_near(violations[blocks.root(k)]);
+    }
 }
 
 template <class Scalar>
