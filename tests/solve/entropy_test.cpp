@@ -38,8 +38,10 @@ TEST_CASE("entropy: a gravity model of trips between zones on a line") {
     VectorXd costs(sums.cols());
     const VectorXd pulls = Random(1).vector(2 * zones);
     for (Index k = 0; k < costs.size(); ++k) {
-        sums(k / zones, k) = sums(zones + k % zones, k) = 1;
-        costs[k] = std::pow(static_cast<double>(k / zones - k % zones), 2) / 8;
+        const Index origin = k / zones;
+        const Index destination = k % zones;
+        sums(origin, k) = sums(zones + destination, k) = 1;
+        costs[k] = std::pow(static_cast<double>(origin - destination), 2) / 8;
     }
     check_entropy(sums.sparseView(), costs, (sums.transpose() * pulls - costs).array().exp(), 40);
 }
