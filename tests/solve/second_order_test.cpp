@@ -91,3 +91,23 @@ TEST_CASE("solve: an ill-conditioned field on a ball is finished by Newton's met
     CHECK((result.converged() && result.method == "Newton-Krylov"));
     CHECK(error(result.x, solution) < 1e-7);
 }
+
+TEST_CASE("solve: the errors of differences do not send Newton's method far along a null space") {
+    // F is constant along that space, so the solutions form an unbounded flat. Far out on it, rounding allows
+    // no residual of 1e-10.
+    for (int seed = 0; seed < 200; seed += seed_stride) {
+        Random random(seed);
+        const Index n = random.integer(4, 12);
+        const MatrixXd matrix = random.monotone(n, n / 3, 0);
+        const MatrixXd row = random.matrix(1, n);
+        const VectorXd solution = random.vector(n);
+        const auto field = linear(matrix, -matrix * solution - row.transpose());
+        const auto result =
+            kyfan::solve(kyfan::variational(field), kyfan::Polyhedron(row, vec(-inf), row * solution),
+                         random.vector(n, -3, 3), {.tolerance = 1e-10});
+        CAPTURE(seed, result);
+        REQUIRE(result.converged());
+        CHECK(error(field(result.x), -row.transpose()) < 1e-8);
+        CHECK(result.x.norm() < 1e3);
+    }
+}

@@ -57,6 +57,7 @@ struct Conditions {
     bool affine = false;                 ///< The Jacobian is constant.
     Scalar precision = epsilon<Scalar>;  ///< The relative error in x and F, whose type may be narrower.
     Scalar tolerance = 0;                ///< The residual that the user asked for, or 0.
+    Scalar slope_error = 0;              ///< The relative error in the Jacobian, which differences make far larger.
 
     [[nodiscard]] Index variables() const { return form.variables(); }
     [[nodiscard]] Index size() const { return form.size(); }

@@ -148,13 +148,37 @@ private:
             c.system.sweep(c.form, at_.field, std::max(forcing * c.residual(at_), c.tolerance / 4), target_);
             return true;
         }
-        const Scalar goal = forcing * state_.merit * (state_.proximity > 0 ? 1 : std::min(state_.merit, Scalar(1)));
-        active_set_.guess(c, at_, units());
-        const Damping<Scalar> damping{state_.proximity,
-                                      std::min(regularisation, std::max(state_.merit, c.rounding()))};
-        const Scalar reached = active_set_.solve(c, at_, units(), damping, goal, equations_);
+        if (!settles_with(c, state_.proximity)) {
+            return false;
+        }
         target_ = active_set_.solution();
-        return reached < least_useful * state_.merit;
+        prefer_nearer_target(c);
+        return true;
+    }
+
+    /// Whether the active-set method finds a useful answer to the linearised problem with this proximal term.
+    bool settles_with(const Conditions<Scalar>& c, Scalar proximity) {
+        const Scalar goal = forcing * state_.merit * (proximity > 0 ? 1 : std::min(state_.merit, Scalar(1)));
+        active_set_.guess(c, at_, units());
+        const Damping<Scalar> damping{proximity, std::min(regularisation, std::max(state_.merit, c.rounding()))};
+        return active_set_.solve(c, at_, units(), damping, goal, equations_) < least_useful * state_.merit;
+    }
+
+    /// The errors in a singular Jacobian make it regular, and give the linearised problem a false solution
+    /// far along its null space. A proximal term that drowns them finds the true one, which is near. If there is
+    /// none, the Jacobian is only ill-conditioned, and the far target stays.
+    void prefer_nearer_target(const Conditions<Scalar>& c) {
+        const Scalar proximity = std::sqrt(c.slope_error);
+        if (proximity > state_.proximity &&
+            distance_to(c, target_) > std::max(state_.merit / proximity, Scalar(1)) && settles_with(c, proximity) &&
+            proximity * distance_to(c, active_set_.solution()) < least_useful * state_.merit) {
+            target_ = active_set_.solution();
+        }
+    }
+
+    /// The root mean square of the move of x, in its units.
+    [[nodiscard]] Scalar distance_to(const Conditions<Scalar>& c, const Vector& z) const {
+        return std::sqrt(c.mean((z - at_.z).cwiseQuotient(units().z).head(c.variables()).squaredNorm(), c.size()));
     }
 
     /// Moves towards the target, and returns the share of the way that it went.

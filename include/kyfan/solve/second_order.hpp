@@ -173,7 +173,9 @@ private:
         View(SecondOrder& owner, Problem& problem) : owner_(&owner), problem_(&problem) {}
 
         Conditions<Work> conditions(double tolerance) {
-            return {*owner_->form_, *this, system_of(*owner_), affine, precision(), static_cast<Work>(tolerance)};
+            const auto goal = static_cast<Work>(tolerance);
+            const Work slope_error = differenced ? std::sqrt(precision()) : precision();
+            return {*owner_->form_, *this, system_of(*owner_), affine, precision(), goal, slope_error};
         }
 
         void check_deadline() const override { problem_->check_deadline(); }
