@@ -56,7 +56,7 @@ public:
             return false;
         }
         if (!equations_.factor(c, units(), regularisation_.damping()) || !find_direction(c)) {
-            return regularisation_.stabilise();
+            return regularisation_.recover();
         }
         if (!c.affine && !regularisation_.accepts_length(step_within(c, 1).least())) {
             return true;

@@ -30,11 +30,13 @@ public:
         if (left.error <= near_miss * goal) {
             return true;
         }
+        // Stable factors leave no error but this term times the solution.
+        const bool is_stable = left.error <= near_miss * size_ * length();
         if (!(left.error < useless_share * left.right_side)) {
+            swamps_ = is_stable;
             return false;
         }
-        // Stable factors leave no error but this term times the solution.
-        if (left.error > near_miss * size_ * length()) {
+        if (!is_stable) {
             return pivots_;
         }
         size_ = holds_back(size_) ? std::max(least_size_, size_ / fall) : size_;
@@ -52,8 +54,12 @@ public:
         return true;
     }
 
-    /// After factors have failed. False if nothing is left to try.
-    bool stabilise() {
+    /// After factors or their solution have failed. False if nothing is left to try.
+    bool recover() {
+        if (std::exchange(swamps_, false) && size_ > least_size_) {
+            size_ = std::max(least_size_, size_ / fall);
+            return true;
+        }
         if (std::exchange(pivots_, true)) {
             least_size_ = size_ *= rise;
         }
@@ -82,6 +88,7 @@ private:
     static constexpr Scalar proximity_fall = 3;
 
     bool pivots_;
+    bool swamps_ = false;  // the last solution was lost to this term, as on a very fine mesh
     Scalar proximity_ = 0;
     Scalar size_ = first;
     Scalar least_size_ = least;
