@@ -80,7 +80,7 @@ private:
     }
     bool improve_start(const Conditions<Scalar>& c);
     bool solve_by_active_set(const Conditions<Scalar>& c);
-    void hand_on(const Conditions<Scalar>& c, const Iterate<Scalar>& point);
+    void hand_on(const Conditions<Scalar>& c, const Iterate<Scalar>& point, Scalar scaled_gain = 1);
 
     SolveRoute route_ = SolveRoute::sweeps;
     bool untested_ = false;  // the best point has changed since the last candidate
@@ -88,7 +88,8 @@ private:
     bool may_pass_ = false;
     bool was_accurate_ = false;
     bool at_rounding_ = false;
-    VectorX<Scalar> given_;  // the unknowns at the user's start
+    bool newton_is_spent_ = false;  // it has given up, and no other route has found it a new start
+    VectorX<Scalar> given_;         // the unknowns at the user's start
     Iterate<Scalar> start_, trial_;
     Scalar given_residual_ = 0;
     Scalar start_residual_ = 0;
@@ -120,7 +121,7 @@ void NewtonCore<Scalar>::pose(const Conditions<Scalar>& c, In<Scalar> x, In<Scal
     start_.field = field;
     c.complete(start_);
     given_residual_ = start_residual_ = least_residual_ = c.residual(start_);
-    at_rounding_ = false;
+    at_rounding_ = newton_is_spent_ = false;
     route_ = SolveRoute::sweeps;
 }
 
@@ -133,18 +134,26 @@ void NewtonCore<Scalar>::offer(const Conditions<Scalar>& c, In<Scalar> x, In<Sca
     hand_on(c, trial_);
 }
 
+/// The gain may also be one in fitted units. In the user's, the rounding of a stiff F can hide most of it.
 template <class Scalar>
-void NewtonCore<Scalar>::hand_on(const Conditions<Scalar>& c, const Iterate<Scalar>& point) {
-    if (const Scalar residual = c.residual(point); residual * (c.affine ? 1 : honest_gain) < start_residual_) {
+void NewtonCore<Scalar>::hand_on(const Conditions<Scalar>& c, const Iterate<Scalar>& point, Scalar scaled_gain) {
+    const Scalar needed = c.affine || scaled_gain > honest_gain ? 1 : honest_gain;
+    if (const Scalar residual = c.residual(point); needed * residual < start_residual_) {
         start_ = point;
         start_residual_ = residual;
+        newton_is_spent_ = false;
     }
 }
 
 template <class Scalar>
 bool NewtonCore<Scalar>::begin(const Conditions<Scalar>& c, SolveRoute route, int attempt) {
-    untested_ = route == SolveRoute::newton_after_lemke || route == SolveRoute::newton_from_afar;
-    if (untested_) {
+    if (route == SolveRoute::newton && newton_is_spent_) {
+        return false;
+    }
+    const bool has_own_start = route == SolveRoute::newton_after_lemke || route == SolveRoute::newton_from_afar;
+    // Newton's method may find a start accurate that the route before could not judge.
+    untested_ = has_own_start || (route == SolveRoute::newton && start_residual_ < given_residual_);
+    if (has_own_start) {
         trial_.z = given_;
         if (!(route == SolveRoute::newton_after_lemke ? start_by_lemke(c, attempt, trial_)
                                                       : start_at_random(c, attempt, trial_))) {
@@ -161,7 +170,7 @@ bool NewtonCore<Scalar>::begin(const Conditions<Scalar>& c, SolveRoute route, in
         return (interior_point_ ? *interior_point_ : interior_point_.emplace()).begin(c, start_);
     }
     (newton_ ? *newton_ : newton_.emplace())
-        .begin(c, untested_ ? trial_ : start_,
+        .begin(c, has_own_start ? trial_ : start_,
                route == SolveRoute::newton_by_sweeps ? InnerSolver::sweeps : InnerSolver::factorisations);
     return true;
 }
@@ -211,7 +220,8 @@ bool NewtonCore<Scalar>::step_by(const Conditions<Scalar>& c, Method& method) {
         least_residual_ = std::min(least_residual_, residual);
     }
     if (!goes_on) {
-        hand_on(c, method.best());
+        hand_on(c, method.best(), route_ == SolveRoute::interior_point ? interior_point_->gain() : 1);
+        newton_is_spent_ = newton_is_spent_ || route_ == SolveRoute::newton;
     }
     return goes_on;
 }

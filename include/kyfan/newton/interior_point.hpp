@@ -44,7 +44,7 @@ public:
             return false;
         }
         barrier_.begin(c, at_, units(), margin);
-        state_.error = c.residual(best_, units());
+        state_.first_error = state_.error = c.residual(best_, units());
         state_.first_infeasibility = std::max(barrier_.infeasibility(c, at_, units(), {}), margin);
         return true;
     }
@@ -82,6 +82,8 @@ public:
     [[nodiscard]] bool has_improved() const { return state_.improved; }
     /// Its residual, in the units of the start.
     [[nodiscard]] Scalar error() const { return state_.error; }
+    /// The factor by which that has fallen.
+    [[nodiscard]] Scalar gain() const { return state_.first_error / state_.error; }
     /// Those units are too coarse to tell. Newton's method, which comes next, can.
     [[nodiscard]] bool is_at_rounding(const Conditions<Scalar>& /*c*/) const { return false; }
 
@@ -140,6 +142,7 @@ private:
         Scalar error = infinity<Scalar>;
         Scalar path_error = infinity<Scalar>;  // the best point may have come from a finish
         Scalar solve_error = infinity<Scalar>;
+        Scalar first_error = 0;
         Scalar first_infeasibility = 0;
         /// Of the errors in the equations, which each step would cut if they were linear.
         Pair infeasible_share{1, 1};

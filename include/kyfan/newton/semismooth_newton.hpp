@@ -135,6 +135,9 @@ private:
         scaling_.fit_to_terms(c, at_);
         state_.merit = merit(c, units(), at_.z, at_.g);
         state_.best_merit = state_.at_best ? state_.merit : merit(c, units(), best_.z, best_.g);
+        if (state_.moves == 0) {
+            state_.error = c.residual(at_, units());  // the start may be past improving
+        }
         return true;
     }
 

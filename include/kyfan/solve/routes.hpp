@@ -63,7 +63,8 @@ inline constexpr std::array<RouteChoice, 10> route_choices{{
          return (s.affine ? s.is_dear() && !s.has_rows : !s.has_many_rows()) && s.can_factor();
      }},
     {SolveRoute::interior_point, 1, [](const Structure& s) { return s.can_factor(); }},
-    {SolveRoute::newton, 1, [](const Structure& s) { return (s.affine || s.has_many_rows()) && s.can_factor(); }},
+    // The interior point keeps the units of its start, in which it may not see how near it has come.
+    {SolveRoute::newton, 1, [](const Structure& s) { return s.can_factor(); }},
     // What is left is most likely not monotone.
     {SolveRoute::newton_after_lemke, 4, [](const Structure& s) { return s.is_small() && !s.curved; }},
     {SolveRoute::newton_from_afar, 24, [](const Structure& s) { return s.is_small() || !s.is_dear(); }},
