@@ -46,3 +46,17 @@ TEST_CASE("stiff: a loaded beam sags to the floor, with F given as if it were no
               1e-6);  // the mesh width squared
     }
 }
+
+TEST_CASE("stiff: a beam that is lifted in places goes far beyond the start of the interior point") {
+    constexpr Index n = 700;
+    const Beam beam(n);
+    const VectorXd load = 2 - 10 * (9 * beam.places).sin();
+    const kyfan::Polyhedron above(beam.identity, VectorXd::Zero(n), VectorXd::Constant(n, inf));
+    const auto result = kyfan::solve(kyfan::affine(beam.stiffness, load), above, {.max_iterations = 55});
+    const VectorXd support = beam.stiffness * result.x + load;
+    CAPTURE(result);
+    CHECK(result.converged());
+    CHECK(result.x.minCoeff() >= 0);
+    CHECK(support.minCoeff() > -1e-4);
+    CHECK((result.x.array() > 0).select(support, 0).maxCoeff() < 1e-4);
+}

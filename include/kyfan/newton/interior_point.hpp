@@ -174,6 +174,7 @@ private:
     /// The errors in the equations add to the gap as well: those of the rows times the multipliers, and the others
     /// times the slacks. If the solution is far larger than the start, that part outgrows the products, and the
     /// steps jam. So the rule is applied to it too, and the products then rise until the path is wide enough.
+    /// A predictor that is blocked early shows how much further the iterates must still grow.
     [[nodiscard]] Scalar target_after(const Conditions<Scalar>& c, Pair predictor) const {
         const auto cube = [](Scalar share) { return share * share * share; };
         const Scalar mean = barrier_.mean_product();
@@ -182,7 +183,9 @@ private:
         const Scalar of_errors =
             std::max(state_.infeasible_share.primal * barrier_.growth().dual * cube(1 - predictor.primal),
                      state_.infeasible_share.dual * barrier_.growth().primal * cube(1 - predictor.dual));
-        return mean > 0 ? std::max(of_products, starts_afresh(c) ? lead_over_errors * of_errors : 0) : 0;
+        const Scalar lead =
+            lead_over_errors * trusted_predictor / std::clamp(predictor.least(), c.precision, trusted_predictor);
+        return mean > 0 ? std::max(of_products, starts_afresh(c) ? lead * of_errors : 0) : 0;
     }
 
     /// What a proximal term of this size adds to the mean product, through the errors that it leaves in the move.
