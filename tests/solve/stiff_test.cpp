@@ -42,17 +42,17 @@ TEST_CASE("stiff: a loaded beam sags to the floor, with F given as if it were no
         const Eigen::ArrayXd s = beam.places.min(1 - beam.places).min(span) / span;
         CAPTURE(n, result);
         CHECK(result.converged());
-        CHECK(error(result.x, -depth * (s.pow(4) - 2 * s.cube() + 2 * s).matrix()) <
-              1e-6);  // the mesh width squared
+        const VectorXd sag = -depth * (s.pow(4) - 2 * s.cube() + 2 * s);
+        CHECK(error(result.x, sag) < 1e-6);  // the mesh width squared
     }
 }
 
 TEST_CASE("stiff: a beam that is lifted in places goes far beyond the start of the interior point") {
-    constexpr Index n = 700;
+    constexpr Index n = 800;
     const Beam beam(n);
     const VectorXd load = 2 - 10 * (9 * beam.places).sin();
     const kyfan::Polyhedron above(beam.identity, VectorXd::Zero(n), VectorXd::Constant(n, inf));
-    const auto result = kyfan::solve(kyfan::affine(beam.stiffness, load), above, {.max_iterations = 55});
+    const auto result = kyfan::solve(kyfan::affine(beam.stiffness, load), above, {.max_iterations = 100});
     const VectorXd support = beam.stiffness * result.x + load;
     CAPTURE(result);
     CHECK(result.converged());

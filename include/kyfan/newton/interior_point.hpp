@@ -98,6 +98,9 @@ private:
     /// The second-order term of a predictor that is blocked before this length is far larger than any step will
     /// see.
     static constexpr Scalar trusted_predictor = Scalar(0.1);
+    /// One that is blocked before this length shows that the iterates must still grow, by about as much as it falls
+    /// short. Longer ones are common on the way, and a wider path would then only inflate the multipliers.
+    static constexpr Scalar jammed_predictor = Scalar(0.01);
     /// The method gives up after this many steps that do not halve the products and the infeasibility; sooner where
     /// it is so near that Newton's method can take over, or F is nonlinear and may not be monotone.
     static constexpr int patience = 30;
@@ -174,7 +177,6 @@ private:
     /// The errors in the equations add to the gap as well: those of the rows times the multipliers, and the others
     /// times the slacks. If the solution is far larger than the start, that part outgrows the products, and the
     /// steps jam. So the rule is applied to it too, and the products then rise until the path is wide enough.
-    /// A predictor that is blocked early shows how much further the iterates must still grow.
     [[nodiscard]] Scalar target_after(const Conditions<Scalar>& c, Pair predictor) const {
         const auto cube = [](Scalar share) { return share * share * share; };
         const Scalar mean = barrier_.mean_product();
@@ -184,7 +186,7 @@ private:
             std::max(state_.infeasible_share.primal * barrier_.growth().dual * cube(1 - predictor.primal),
                      state_.infeasible_share.dual * barrier_.growth().primal * cube(1 - predictor.dual));
         const Scalar lead =
-            lead_over_errors * trusted_predictor / std::clamp(predictor.least(), c.precision, trusted_predictor);
+            lead_over_errors * jammed_predictor / std::clamp(predictor.least(), c.precision, jammed_predictor);
         return mean > 0 ? std::max(of_products, starts_afresh(c) ? lead * of_errors : 0) : 0;
     }
 
