@@ -167,13 +167,14 @@ private:
         return active_set_.solve(c, at_, units(), damping, goal, equations_) < least_useful * state_.merit;
     }
 
-    /// The errors in a singular Jacobian make it regular, and give the linearised problem a false solution
-    /// far along its null space. A proximal term that drowns them finds the true one, which is near. If there is
-    /// none, the Jacobian is only ill-conditioned, and the far target stays.
+    /// The errors in a singular Jacobian make it regular, and give the linearised problem a false solution far
+    /// along its null space. So unless `regularisation` drowns them already, a step longer than the units of x is
+    /// tried again with a proximal term that does. If that finds no solution, the Jacobian is only ill-conditioned,
+    /// and the far target stays.
     void prefer_nearer_target(const Conditions<Scalar>& c) {
         const Scalar proximity = std::sqrt(c.slope_error);
-        if (proximity > state_.proximity &&
-            distance_to(c, target_) > std::max(state_.merit / proximity, Scalar(1)) && settles_with(c, proximity) &&
+        if (c.slope_error > regularisation && proximity > state_.proximity && distance_to(c, target_) > 1 &&
+            settles_with(c, proximity) &&
             proximity * distance_to(c, active_set_.solution()) < least_useful * state_.merit) {
             target_ = active_set_.solution();
         }
