@@ -6,14 +6,6 @@ using namespace test;
 
 namespace {
 
-/// Odd seeds hide the matrix in a lambda.
-template <class Set>
-kyfan::Result<VectorXd> solve_by_seed(int seed, const MatrixXd& matrix, const VectorXd& offset, const Set& set,
-                                      const VectorXd& start, const kyfan::Options& options = {}) {
-    return seed % 2 == 0 ? kyfan::solve(kyfan::affine(matrix, offset), set, start, options)
-                         : kyfan::solve(kyfan::variational(linear(matrix, offset)), set, start, options);
-}
-
 template <class Make>
 void solve_disguised(const char* name, const Make& make, Disguise disguise, Tally& tally,
                      const std::vector<int>& seeds = planted_seeds()) {
@@ -112,6 +104,7 @@ TEST_CASE("disguised: no solution, and a proof of that where one is promised") {
     std::vector<int> seeds = planted_seeds();
     seeds.push_back(1'047'215);  // far out in a cone, one condition is lost in the rounding of the projection
     seeds.push_back(6'016'926);  // a variable in no row has a bound that dwarfs the contradiction
+    seeds.push_back(4'022'606);  // a variable runs away that is not in its own condition
     for (const int seed : seeds) {
         Hopeless p{seed};
         const Index n = p.n;

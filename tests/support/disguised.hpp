@@ -158,6 +158,14 @@ struct DisguisedField {
     }
 };
 
+/// Odd seeds hide the matrix in a lambda.
+template <class Set>
+kyfan::Result<VectorXd> solve_by_seed(int seed, const MatrixXd& matrix, const VectorXd& offset, const Set& set,
+                                      const VectorXd& start, const kyfan::Options& options = {}) {
+    return seed % 2 == 0 ? kyfan::solve(kyfan::affine(matrix, offset), set, start, options)
+                         : kyfan::solve(kyfan::variational(linear(matrix, offset)), set, start, options);
+}
+
 inline MatrixXd integers(Index rows, Index columns, int most, Random& random) {
     return MatrixXd::NullaryExpr(rows, columns, [&] { return random.integer(-most, most); });
 }

@@ -42,7 +42,8 @@ public:
           measured_sizes_(form.variables()),
           bounds_(form.rows()),
           steps_(is_explicit && form.rows() == 0 ? 0 : form.variables()),
-          force_(is_explicit ? 0 : form.variables()) {}
+          force_(is_explicit ? 0 : form.variables()),
+          moved_(force_.size()) {}
 
     /// To be called when F changes.
     void forget_slopes() { is_exact_ = false; }
@@ -99,12 +100,27 @@ public:
         value = probe;
         problem.project(probe);
         value -= probe;  // C's own resistance to the move
-        if (!problem.evaluate(probe, force_) || !residual_for(problem, probe, force_)) {
+        if (!problem.evaluate(probe, force_) || !residual_for(problem, probe, moved_ = force_)) {
             return false;
         }
         probe += value;
-        value = (value + force_).cwiseQuotient(steps_);
+        for (Index j = 0; j < n; ++j) {  // where no normal acts, C must not take up the response
+            value[j] = value[j] / steps_[j] + (is_opposed(problem, j) ? moved_[j] / steps_[j] : force_[j]);
+        }
         return true;
+    }
+
+    /// Whether a normal from the projection is among the terms of condition k.
+    [[nodiscard]] bool is_opposed(const Problem& problem, Index k) const {
+        return !problem.facts.is_explicit && std::abs(field[k]) > problem.facts.tolerance * terms[k];
+    }
+
+    [[nodiscard]] Scalar noise_in(const Problem& problem, Index k) const {
+        return rounding_of_sum * problem.facts.noise * terms[k];
+    }
+    /// Whether `value` differs from condition k by more than that.
+    [[nodiscard]] bool has_responded(const Problem& problem, Index k) const {
+        return std::abs(value[k] - g[k]) > noise_in(problem, k);
     }
 
     [[nodiscard]] bool is_affine() const { return is_exact_; }
@@ -123,6 +139,8 @@ private:
     static constexpr Scalar stale_share = Scalar(0.01);
     /// The error of a projection, in units of the rounding of its result.
     static constexpr Scalar projection_noise = 16;
+    /// That of a condition, in units of the noise in its terms.
+    static constexpr Scalar rounding_of_sum = 16;
 
     [[nodiscard]] Scalar worst_error(const Problem& problem) const {
         Scalar worst = 0;
@@ -199,7 +217,9 @@ private:
         const Scalar imbalance = room == 0 ? 0 : share_of(g[j], terms[j]);
         const bool is_held = std::abs(room) <= imbalance * sizes[j];
         errors[j] = is_held ? share_of(room, sizes[j]) : imbalance;
-        terms[j] = is_held && errors[j] <= tolerance ? 0 : terms[j];
+        // A force within the tolerance may be all that is left of the data, and is not known to press on the bound.
+        const bool presses = std::abs(g[j]) > tolerance * terms[j];
+        terms[j] = is_held && presses && errors[j] <= tolerance ? 0 : terms[j];
         if (above < 0 || below < 0) {
             errors[j] = std::max(errors[j], share_of(std::min(above, below), sizes[j]));
         }
@@ -295,7 +315,7 @@ private:
     Vector slopes_;  // |J|·sizes
     Vector measured_sizes_;
     Vector bounds_;  // of the rows that bind
-    Vector steps_, force_;
+    Vector steps_, force_, moved_;
     bool is_exact_ = false;  // `slopes_` come from a matrix
 };
 

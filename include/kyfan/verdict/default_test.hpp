@@ -175,7 +175,6 @@ Scalar DefaultTest<Scalar>::value_for(Problem& problem, Scalar backward, const C
     }
     const Scalar error = std::max(backward, facts.precision);
     Scalar allowed = forward_allowance * facts.tolerance;
-    const Scalar enough = error / allowed;
     const bool is_best_possible = circumstances.is_idle || circumstances.is_final;
     const bool is_at_rounding = backward <= (is_best_possible ? final_rounding : rounding) * facts.noise;
     if (is_at_rounding) {
@@ -191,7 +190,7 @@ Scalar DefaultTest<Scalar>::value_for(Problem& problem, Scalar backward, const C
                     flatness_.is_within_reach(problem, at_, start_)) ||
                    flatness_.is_homogeneous(problem, at_);
         };
-        Scalar along_point = flatness_.along_point(problem, at_, enough);
+        Scalar along_point = flatness_.along_point(problem, at_, error / allowed);
         along_point *= is_at_rounding && !flatness_.has_loose_variable(problem) ? allowance_for_multipliers : 1;
         slope = error > allowed * along_point && is_exempt() ? slope : std::min(slope, along_point);
     }

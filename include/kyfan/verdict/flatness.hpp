@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kyfan/verdict/backward_error.hpp>
+#include <kyfan/verdict/loose_unknowns.hpp>
 
 namespace kyfan::detail {
 
@@ -10,10 +10,10 @@ namespace kyfan::detail {
 template <class Scalar>
 class Flatness {
     using Problem = Examined<Scalar>;
-    using Flags = Eigen::Array<bool, Eigen::Dynamic, 1>;
+    using Loose = LooseUnknowns<Scalar>;
 
 public:
-    explicit Flatness(Index size) : is_sound_(Flags::Constant(size, false)), is_loose_(is_sound_) {}
+    explicit Flatness(Index size) : loose_(size) {}
 
     /// Lengths are those of the energy norm, in which entry k weighs |z_k|·terms_k whatever its unit.
     static Scalar along_residual(Problem& problem, BackwardError<Scalar>& at) {
@@ -43,91 +43,82 @@ public:
         return move > 0 && std::isfinite(move) ? std::sqrt(response / move) : 1;
     }
 
-    /// A condition is sound if its data make up the share `enough` of its terms. The unknowns in it are then of the
-    /// size of the data, and count as data themselves. Peeling those off leaves the loose unknowns, so that no
-    /// well-posed part of the problem can hide a part that has run away. Shrinking them shows their data.
+    /// Shrinking the loose unknowns shows their data. The conditions in which those make up the share `enough` are
+    /// peeled off, so that no well-posed part of the problem can hide a part that has run away.
     Scalar along_point(Problem& problem, BackwardError<Scalar>& at, Scalar enough) {
-        is_sound_.setConstant(false);
+        loose_.begin(problem, at);
+        reach_ = 1;
         weigh_rows(problem, at);
-        trust_rows(problem, at, std::max(enough, 1 / reach_of_bound));
+        trust_rows(problem, at, std::max(enough, firm_share));
         const Scalar slope = peel(problem, at, enough);
-        const Scalar reach = slope < enough ? follow_rows(problem, at, enough) : 0;
-        return reach > 0 ? std::max(slope, reach * peel(problem, at, enough / reach)) : slope;
+        return slope < enough && follow_rows(problem, at, enough) ? std::max(slope, peel(problem, at, enough))
+                                                                  : slope;
     }
 
-    /// These two follow `along_point`.
-    [[nodiscard]] bool is_loose(Index k) const { return is_loose_[k]; }
-    [[nodiscard]] bool has_loose_variable(const Problem& problem) const {
-        return problem.anywhere(is_loose_.head(problem.variables()).any());
-    }
+    /// These follow `along_point`.
+    [[nodiscard]] bool is_loose(Index k) const { return loose_.contains(k); }
+    [[nodiscard]] bool has_loose_variable(const Problem& problem) const { return loose_.has_variable(problem); }
+    bool is_homogeneous(Problem& problem, BackwardError<Scalar>& at) { return loose_.are_homogeneous(problem, at); }
 
-    /// Whether the unknowns that were left loose have no data at all, as in Mx = 0. Then every multiple of them is
-    /// as good, and none has run away.
-    bool is_homogeneous(Problem& problem, BackwardError<Scalar>& at) {
-        if (!shrink(problem, at, 0)) {
-            return false;
-        }
-        bool has_data = false;
-        for (Index k = 0; k < at.z.size(); ++k) {
-            const Scalar noise = is_loose_[k] ? 0 : 16 * problem.facts.precision * at.terms[k];
-            has_data = has_data || (at.terms[k] > 0 && !(std::abs(at.value[k]) <= noise));
-        }
-        return !problem.anywhere(has_data);
-    }
-
-    /// Whether they are not much larger than they were at the start, whose magnitudes are given.
+    /// Whether the loose unknowns are not much larger than they were at the start, whose magnitudes are given.
     bool is_within_reach(const Problem& problem, const BackwardError<Scalar>& at,
                          const VectorX<Scalar>& start) const {
         Scalar excess = 0;
         for (Index k = 0; k < at.z.size(); ++k) {
             const Scalar reach = k < start.size() ? reach_of_start * start[k] : 0;
-            excess += is_loose_[k] ? (std::abs(at.z[k]) - reach) * at.terms[k] : 0;
+            excess += is_loose(k) ? (std::abs(at.z[k]) - reach) * at.terms[k] : 0;
         }
         return problem.sum_across(excess) < 0;
     }
 
 private:
-    /// Each round costs an evaluation of F. On a mesh it peels one layer, and what is left is judged as a whole.
+    /// Each round costs two evaluations of F. On a mesh it peels one layer, and what is left is judged as a whole.
     static constexpr int most_rounds = 4;
     /// Each link of a chain of rows costs a pass over A. What is left of a longer one is judged as a whole.
     static constexpr int most_links = 256;
-    /// Long enough to show data just above rounding, and short enough to stay where F is defined.
-    static constexpr Scalar least_shrinkage = Scalar(1) / 16;
-    /// A bound that keeps a variable or row from zero is data, and terms within this factor of it have not run
-    /// away.
-    static constexpr Scalar reach_of_bound = 1024;
+    static constexpr Scalar firm_share = 1 / Loose::reach_of_data;
     /// A projection or a step spreads the start over the variables, but makes little more of it.
     static constexpr Scalar reach_of_start = 16;
 
+    /// What is trusted for a small share of data may be that much larger than they, and the next step builds on it.
+    void go_on_by(Scalar share) { reach_ *= share > 0 && share < firm_share ? share : 1; }
+
     /// Returns the slope along what stays loose.
     Scalar peel(Problem& problem, BackwardError<Scalar>& at, Scalar enough) {
-        Scalar loose = mark_loose(problem, at);
-        Scalar slope = 1;
+        Scalar loose = loose_.mark(problem, at);
+        Scalar slope = reach_;
         // An affine F responds in proportion, and costs least to evaluate where x is zero.
         const auto& form = problem.facts.form;
         const Index n = form.variables();
         const bool admits_zero = problem.facts.is_explicit && at.is_affine() &&
                                  (form.lower().head(n).array() <= 0 && form.upper().head(n).array() >= 0).all();
-        const Scalar shrinkage = admits_zero ? 1 : least_shrinkage;
+        const Scalar shrinkage = admits_zero ? 1 : Loose::short_move;
+        const auto response = [&](Index k) {
+            return at.terms[k] > 0 ? std::abs(at.value[k] - at.g[k]) / shrinkage : 0;
+        };
         for (int round = 0; round < most_rounds && loose > 0; ++round) {
-            if (!shrink(problem, at, 1 - shrinkage)) {
+            if (!loose_.shrink(problem, at, 1 - shrinkage)) {
                 return 1;
             }
             Scalar terms = 0;
             Scalar data = 0;
             for (Index k = 0; k < at.z.size(); ++k) {
-                const Scalar response = at.terms[k] > 0 ? std::abs(at.value[k] - at.g[k]) / shrinkage : 0;
                 // A multiplier that may have run away cannot lend weight to the data of its row.
-                data += k >= n && is_loose_[k] ? 0 : std::abs(at.z[k]) * response;
-                terms += is_loose_[k] ? std::abs(at.z[k]) * at.terms[k] : 0;
-                // A variable need not appear in its own condition, so a row may respond to one that has run away.
-                is_sound_[k] =
-                    is_sound_[k] || (k < problem.variables() && response > 0 && response >= enough * at.terms[k]);
+                data += k >= n && is_loose(k) ? 0 : std::abs(at.z[k]) * response(k);
+                terms += is_loose(k) ? std::abs(at.z[k]) * at.terms[k] : 0;
             }
-            data = problem.sum_across(data);
+            data = reach_ * problem.sum_across(data);
             terms = problem.sum_across(terms);
-            const Scalar before = std::exchange(loose, mark_loose(problem, at));
-            slope = terms > 0 && loose > 0 ? (std::isfinite(terms) ? data / terms : 0) : (loose < before ? 1 : 0);
+            Scalar best = 0;
+            loose_.trust(problem, at, [&](Index k) {
+                const Scalar share = at.has_responded(problem, k) ? share_of(response(k), at.terms[k]) : 0;
+                best = reach_ * share >= enough ? std::max(best, share) : best;
+                return reach_ * share >= enough;
+            });
+            go_on_by(problem.max_across(best));
+            const Scalar before = std::exchange(loose, loose_.mark(problem, at));
+            slope =
+                terms > 0 && loose > 0 ? (std::isfinite(terms) ? data / terms : 0) : (loose < before ? reach_ : 0);
             if (loose == before) {
                 break;
             }
@@ -136,7 +127,7 @@ private:
     }
 
     /// Leaves in `at.value` the share of data in the terms of each row that is not yet sound, and returns the
-    /// largest. A variable at a bound or in a sound row counts as data, and the others balance them.
+    /// largest. A variable at a bound or in a sound condition counts as data, and the others balance them.
     Scalar weigh_rows(const Problem& problem, BackwardError<Scalar>& at) const {
         const StandardForm<Scalar>& form = problem.facts.form;
         const Index n = form.variables();
@@ -144,10 +135,10 @@ private:
             return 0;
         }
         for (Index j = 0; j < n; ++j) {
-            at.probe[j] = at.z[j] == form.lower(j) || at.z[j] == form.upper(j) ? 0 : at.z[j];
+            at.probe[j] = loose_.is_tied(j) || at.z[j] == form.lower(j) || at.z[j] == form.upper(j) ? 0 : at.z[j];
         }
         for (const auto& entry : form.entries()) {
-            at.probe[entry.col()] = is_sound_[n + entry.row()] ? 0 : at.probe[entry.col()];
+            at.probe[entry.col()] = loose_.is_sound(n + entry.row()) ? 0 : at.probe[entry.col()];
         }
         at.value.tail(form.rows()).setZero();
         for (const auto& entry : form.entries()) {
@@ -161,62 +152,29 @@ private:
 
     void trust_rows(const Problem& problem, const BackwardError<Scalar>& at, Scalar least_share) {
         for (Index k = problem.variables(); k < at.z.size(); ++k) {
-            is_sound_[k] = is_sound_[k] || at.value[k] >= least_share;
+            if (at.value[k] >= least_share) {
+                loose_.trust_row(k);
+            }
         }
     }
 
-    /// The rows alone may fix x, along a chain or as a narrow wedge does. This follows them from the data, and
-    /// returns the product of the small shares on the way; 0 if it gets nowhere.
-    Scalar follow_rows(const Problem& problem, BackwardError<Scalar>& at, Scalar enough) {
-        Scalar reach = 1;
+    /// The rows alone may fix x, along a chain or as a narrow wedge does. This follows them from the data. False if
+    /// it gets nowhere.
+    bool follow_rows(const Problem& problem, BackwardError<Scalar>& at, Scalar enough) {
         int links = 0;
         for (; links < most_links; ++links) {
             const Scalar share = weigh_rows(problem, at);
-            if (!(reach * share >= enough)) {
+            if (!(reach_ * share >= enough)) {
                 break;
             }
-            reach *= share < 1 / reach_of_bound ? share : 1;
-            trust_rows(problem, at, std::min(share / 2, 1 / reach_of_bound));
+            go_on_by(share);
+            trust_rows(problem, at, std::min(share / 2, firm_share));
         }
-        return links > 0 ? reach : 0;
+        return links > 0;
     }
 
-    bool shrink(Problem& problem, BackwardError<Scalar>& at, Scalar factor) const {
-        for (Index k = 0; k < at.z.size(); ++k) {
-            // A variable with no terms comes along, or a cone that holds it would resist.
-            const bool shrinks = is_loose_[k] || (!problem.facts.is_explicit && at.terms[k] == 0);
-            at.probe[k] = shrinks ? factor * at.z[k] : at.z[k];
-        }
-        return at.respond(problem);
-    }
-
-    /// Returns how many there are.
-    Scalar mark_loose(const Problem& problem, const BackwardError<Scalar>& at) {
-        const StandardForm<Scalar>& form = problem.facts.form;
-        const Index n = form.variables();
-        for (Index k = 0; k < at.z.size(); ++k) {
-            is_loose_[k] =
-                k < n && at.terms[k] > 0 && !is_sound_[k] &&
-                std::abs(at.z[k]) > reach_of_bound * std::max({form.lower(k), -form.upper(k), Scalar(0)});
-        }
-        form.for_each_row([&](Index row, const auto& entries) {
-            const auto has_terms = [&](const auto& entry) { return at.terms[entry.col()] > 0; };
-            is_loose_[n + row] =
-                is_loose_[n + row] || (at.z[n + row] != 0 && std::ranges::any_of(entries, has_terms));
-        });
-        form.for_each_row([&](Index row, const auto& entries) {
-            const auto is_sound = [&](const auto& entry) { return is_sound_[entry.col()]; };
-            is_loose_[n + row] = is_loose_[n + row] && std::ranges::none_of(entries, is_sound);
-            if (is_sound_[n + row]) {
-                for (const auto& entry : entries) {
-                    is_loose_[entry.col()] = false;
-                }
-            }
-        });
-        return problem.sum_across(static_cast<Scalar>(is_loose_.count()));
-    }
-
-    Flags is_sound_, is_loose_;
+    Loose loose_;
+    Scalar reach_ = 1;  // the product of the small shares on the way from the data
 };
 
 }  // namespace kyfan::detail
