@@ -35,8 +35,10 @@ TEST_CASE("linalg: the kernels of the factorisations agree with Eigen at every r
         CHECK((together.block(0, 8, rows, 4) - expected).norm() < 1e-13);
         CHECK((together - singly).norm() < 1e-13);
         CHECK(together.bottomRows(80 - rows) == given.bottomRows(80 - rows));
-        CHECK(std::abs(kyfan::detail::dot(given.data(), &given(0, 1), rows) -
-                       given.col(0).head(rows).dot(given.col(1).head(rows))) < 1e-13);
+        const auto dots = kyfan::detail::dots(std::array{&given(0, 1), &given(0, 2)}, given.data(), 3, 3 + rows);
+        CHECK(
+            (Eigen::Vector2d(dots.data()) - given.block(3, 1, rows, 2).transpose() * given.col(0).segment(3, rows))
+                .norm() < 1e-13);
     }
 }
 

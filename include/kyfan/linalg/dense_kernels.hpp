@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <array>
 #include <kyfan/core/types.hpp>
 
 // Kernels for the short loops of a factorisation, where the set-up of Eigen's own would cost more than the work.
@@ -22,6 +23,17 @@ EIGEN_ALWAYS_INLINE void for_each_strip(Index rows, const auto& work, Index i = 
     }
     if constexpr (Largest > 1) {
         for_each_strip<Largest / 2>(rows, work, i);
+    }
+}
+
+/// Calls `work(i)` for each i below both `count` and `Most`, as an integral constant. No loop is left.
+template <int Most, int First = 0>
+EIGEN_ALWAYS_INLINE void unrolled(int count, const auto& work) {
+    if constexpr (First < Most) {
+        if (First < count) {
+            work(std::integral_constant<int, First>{});
+            unrolled<Most, First + 1>(count, work);
+        }
     }
 }
 
@@ -70,19 +82,24 @@ void subtract_columns_fourfold(Scalar* y, Index rows, const Scalar* a, Index str
     });
 }
 
-template <class Scalar>
-inline Scalar dot(const Scalar* a, const Scalar* b, Index rows) {
-    using Part = Strip<Scalar, std::max(4, lanes<Scalar>)>;
-    Part sums = Part::Zero();
-    Index i = 0;
-    for (; i + sums.size() <= rows; i += sums.size()) {
-        sums += Part::Map(a + i) * Part::Map(b + i);
+/// The products of several vectors with x, over the entries from `begin` to `end`.
+template <class Scalar, std::size_t Count>
+EIGEN_ALWAYS_INLINE std::array<Scalar, Count> dots(const std::array<const Scalar*, Count>& vectors, const Scalar* x,
+                                                   Index begin, Index end) {
+    using Part = Strip<Scalar, 4>;
+    constexpr int count = Count;
+    std::array<Part, Count> parts;
+    unrolled<count>(count, [&](auto j) { parts[j].setZero(); });
+    Index i = begin;
+    for (; i + Part::SizeAtCompileTime <= end; i += Part::SizeAtCompileTime) {
+        unrolled<count>(count, [&](auto j) { parts[j] += Part::Map(vectors[j] + i) * Part::Map(x + i); });
     }
-    Scalar sum = sums.sum();
-    for (; i < rows; ++i) {
-        sum += a[i] * b[i];
+    std::array<Scalar, Count> sums{};
+    unrolled<count>(count, [&](auto j) { sums[j] = parts[j].sum(); });
+    for (; i < end; ++i) {
+        unrolled<count>(count, [&](auto j) { sums[j] += vectors[j][i] * x[i]; });
     }
-    return sum;
+    return sums;
 }
 
 /// A block of a matrix that is stored by columns, `stride` apart.

@@ -63,6 +63,9 @@ public:
     }
 
 private:
+    /// A solve takes this many pivots in one pass over the rest of their front.
+    static constexpr int group = 4;
+
     struct Block {
         int size;
         int pivots;
@@ -74,14 +77,32 @@ private:
         const int* rows = rows_.data();
         Scalar* result = forward_.data();
         Scalar* local = local_.data();
-        for (const auto [size, pivots] : blocks_) {
+        for (const Block& block : blocks_) {
+            const Index size = block.size;
+            const Index pivots = block.pivots;
             for (Index i = 0; i < size; ++i) {
                 local[i] = x[rows[i]];
             }
-            for (Index k = 0; k < pivots; lower += size - k++) {
-                subtract_multiple(local + k + 1, size - k - 1, lower + 1, local[k]);
-                *result++ = local[k] * lower[0];
-            }
+            for_each_strip<group>(pivots, [&](Index first, auto width) {
+                std::array<const Scalar*, width> columns{};  // each is indexed by the rows of the front
+                std::array<Scalar, width> known{};
+                unrolled<width>(width, [&](auto j) {
+                    const Index k = first + j;
+                    columns[j] = std::exchange(lower, lower + size - k) - k;
+                    known[j] = local[k];
+                    unrolled<j>(j, [&](auto i) { known[j] -= columns[i][k] * known[i]; });
+                    *result++ = known[j] * columns[j][k];
+                });
+                for_each_strip<lanes<Scalar>>(
+                    size,
+                    [&](Index i, auto length) {
+                        using Part = Strip<Scalar, length>;
+                        Part sum = Part::Map(local + i);
+                        unrolled<width>(width, [&](auto j) { sum -= Part::Map(columns[j] + i) * known[j]; });
+                        Part::Map(local + i) = sum;
+                    },
+                    first + width);
+            });
             for (Index i = pivots; i < size; ++i) {
                 x[rows[i]] = local[i];
             }
@@ -95,16 +116,28 @@ private:
         const Scalar* known = forward_.end();
         Scalar* local = local_.data();
         for (Index b = blocks_.size() - 1; b >= 0; --b) {
-            const auto [size, pivots] = blocks_[b];
+            const Index size = blocks_[b].size;
+            const Index pivots = blocks_[b].pivots;
             columns -= size;
             for (Index j = pivots; j < size; ++j) {
                 local[j] = x[columns[j]];
             }
-            for (Index k = pivots - 1; k >= 0; --k) {
-                upper -= size - k;
-                local[k] = *--known - dot(upper + 1, local + k + 1, size - k - 1);
-                x[columns[k]] = local[k];
-            }
+            for_each_strip<group>(pivots, [&](Index done, auto width) {
+                // The products with the unknowns beyond the group wait for none within it.
+                const Index end = pivots - done;
+                std::array<const Scalar*, width> rows{};
+                std::array<Scalar, width> values{};
+                unrolled<width>(width, [&](auto j) {
+                    const Index k = end - 1 - j;
+                    rows[j] = (upper -= size - k) - k;
+                });
+                const std::array<Scalar, width> products = dots(rows, local, end, size);
+                unrolled<width>(width, [&](auto j) {
+                    values[j] = *--known - products[j];
+                    unrolled<j>(j, [&](auto i) { values[j] -= rows[j][end - 1 - i] * values[i]; });
+                    x[columns[end - 1 - j]] = local[end - 1 - j] = values[j];
+                });
+            });
         }
     }
 

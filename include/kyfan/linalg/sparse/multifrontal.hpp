@@ -151,13 +151,20 @@ private:
         const Index summed = front.size - below;
         const Index stride = tree().variables.length(parent);
         Scalar* target = values_of(parent);
-        for (Index j = 0; j < below; ++j) {
-            const Scalar* from = &front.at(summed, summed + j);
-            Scalar* to = target + place[j] * stride;
-            for (Index i = symmetric ? j : 0; i < below; ++i) {
-                to[place[i]] += from[i];
+        // Columns go in fours, which share the loop and its look-ups.
+        for_each_strip<4>(below, [&](Index first, auto width) {
+            std::array<Scalar*, width> to{};
+            unrolled<width>(width, [&](auto j) { to[j] = target + place[first + j] * stride; });
+            const Scalar* from = &front.at(summed, summed + first);
+            const auto add_row = [&](Index i, int columns) {
+                const Index row = place[i];
+                unrolled<width>(columns, [&](auto j) { to[j][row] += from[i + j * front.size]; });
+            };
+            unrolled<width - 1>(symmetric ? width : 0, [&](auto i) { add_row(first + i, i + 1); });
+            for (Index i = symmetric ? first + width - 1 : 0; i < below; ++i) {
+                add_row(i, width);
             }
-        }
+        });
     }
 
     ActiveTree active_;
