@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kyfan/linalg/sparse/compress.hpp>
 #include <kyfan/linalg/sparse/factors.hpp>
 #include <kyfan/linalg/sweeps.hpp>
 #include <kyfan/newton/linear_system.hpp>
@@ -142,23 +143,19 @@ void SparseSystem<Scalar>::assemble(const StandardForm<Scalar>& form) {
     }
     if (whole_.rows() != form.size() || !copy_values()) {
         const auto n = static_cast<int>(form.variables());
-        std::vector<Eigen::Triplet<Scalar>> entries;
-        entries.reserve(static_cast<std::size_t>(form.size() + matrix().nonZeros()) + 2 * form.entries().size());
-        const auto add = [&](Index i, Index j, Scalar value) {
-            entries.emplace_back(static_cast<int>(i), static_cast<int>(j), value);
+        Matrix earlier;
+        earlier.swap(whole_);
+        const auto each_entry = [&](const auto& add) {
+            // Earlier entries keep their places, so that a pattern which follows the branches of F soon settles.
+            for_each_entry(earlier, [&](Index i, Index j, Scalar /*value*/) { add(i, j, 0); });
+            for_each_entry(matrix(), add);
+            for (const auto& entry : form.entries()) {
+                add(n + entry.row(), entry.col(), entry.value());
+                add(entry.col(), n + entry.row(), entry.value());
+            }
         };
-        for (Index i = 0; i < form.size(); ++i) {
-            add(i, i, 0);
-        }
-        // Earlier entries keep their places, so that a pattern which follows the branches of F soon settles.
-        for_each_entry(whole_, [&](Index i, Index j, Scalar /*value*/) { add(i, j, 0); });
-        for_each_entry(matrix(), add);
-        for (const auto& entry : form.entries()) {
-            add(n + entry.row(), entry.col(), entry.value());
-            add(entry.col(), n + entry.row(), entry.value());
-        }
-        whole_.resize(form.size(), form.size());
-        whole_.setFromTriplets(entries.begin(), entries.end());
+        sparse::compress(static_cast<int>(form.size()), each_entry, whole_);
+        earlier = Matrix();
         values_ = Vector::Map(whole_.valuePtr(), whole_.nonZeros());
         const auto slot = [&](Index i, Index j) {
             return static_cast<int>(&whole_.coeffRef(i, j) - whole_.valuePtr());
@@ -199,10 +196,15 @@ template <class Scalar>
 void SparseSystem<Scalar>::scale(const Units<Scalar>& units) {
     scaled_by_.z = units.z;
     scaled_by_.g = this->weights();
+    const int* starts = whole_.outerIndexPtr();
+    const int* rows = whole_.innerIndexPtr();
+    const Scalar* weights = scaled_by_.g.data();
+    const Scalar* given = values_.data();
+    Scalar* scaled = whole_.valuePtr();
     for (Index j = 0; j < whole_.cols(); ++j) {
         const Scalar unit = this->is_held(j) ? 0 : units.z[j];
-        for (int slot = whole_.outerIndexPtr()[j]; slot < whole_.outerIndexPtr()[j + 1]; ++slot) {
-            whole_.valuePtr()[slot] = scaled_by_.g[whole_.innerIndexPtr()[slot]] * values_[slot] * unit;
+        for (int slot = starts[j]; slot < starts[j + 1]; ++slot) {
+            scaled[slot] = weights[rows[slot]] * given[slot] * unit;
         }
     }
     const auto products = units.z.array() * units.g.array();
