@@ -39,8 +39,9 @@ public:
     void set_weights(const Conditions<Scalar>& c, Index i, Scalar level_weight, Scalar marginal_weight) {
         const Scalar on_z = c.is_row(i) ? marginal_weight : level_weight;
         const Scalar on_g = c.is_row(i) ? level_weight : marginal_weight;
-        ratios_[i] = on_g > 0 ? on_z / on_g : infinity<Scalar>;
-        factors_[i] = (c.is_row(i) ? -1 : 1) / (is_held(i) ? on_z : on_g);
+        const Scalar per_g = on_g > 0 ? 1 / on_g : infinity<Scalar>;
+        ratios_[i] = per_g < infinity<Scalar> ? on_z * per_g : per_g;
+        factors_[i] = (c.is_row(i) ? -1 : 1) * (is_held(i) ? 1 / on_z : per_g);
     }
 
     /// After the weights. Changes may be set anew after `factor`.

@@ -23,11 +23,18 @@ public:
         Vector& lost = entries_;
         g_ << field.template cast<Scalar>(), Vector::Zero(form.rows());
         lost.setZero();
-        for (const auto& entry : form.entries()) {
-            add_compensated(entry.value(), y[entry.row()], g_[entry.col()], lost[entry.col()]);
-            add_compensated(entry.value(), static_cast<Scalar>(x[entry.col()]), g_[n + entry.row()],
-                            lost[n + entry.row()]);
-        }
+        form.for_each_row([&](Index row, const auto& entries) {
+            Scalar level = g_[n + row];
+            Scalar lost_of_level = lost[n + row];
+            for (const auto& entry : entries) {
+                add_compensated(entry.value(), static_cast<Scalar>(x[entry.col()]), level, lost_of_level);
+            }
+            g_[n + row] = level;
+            lost[n + row] = lost_of_level;
+            for (const auto& entry : y[row] != 0 ? entries : entries.first(0)) {
+                add_compensated(entry.value(), y[row], g_[entry.col()], lost[entry.col()]);
+            }
+        });
         for (Index j = 0; j < n; ++j) {
             g_[j] += lost[j];
             entries_[j] = std::clamp(g_[j], x[j] - form.upper(j), x[j] - form.lower(j));
