@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <kyfan/linalg/dense_kernels.hpp>
 #include <kyfan/linalg/sparse/lists.hpp>
@@ -24,23 +25,14 @@ struct Front {
     /// Reads only the lower triangle. `diagonal(variable)` is the matrix's own diagonal entry.
     template <class Diagonal>
     void eliminate_symmetric(Index pivots, const Diagonal& diagonal) const {
-        for (Index first = 0; first < pivots; first += panel_width) {
-            const Index last = std::min(first + panel_width, pivots);
-            for (Index top = first; top < last; top += group) {
-                const Index bottom = std::min(top + group, last);
-                update_columns(first, top, top, bottom, size);
-                for (Index k = top; k < bottom; ++k) {
-                    Scalar* column = &at(0, k);
-                    subtract_columns(column + k, size - k, &at(k, top), size, column + top, k - top);
-                    column[k] = regularised_pivot(column[k], diagonal(rows[k]));
-                    const Scalar reciprocal = 1 / column[k];
-                    for (Index i = k + 1; i < size; ++i) {
-                        at(k, i) = column[i];
-                        column[i] *= reciprocal;
-                    }
-                }
+        for (Index begin = 0; begin < pivots; begin += block_width) {
+            const Index end = std::min(begin + block_width, pivots);
+            for (Index first = begin; first < end; first += panel_width) {
+                const Index last = std::min(first + panel_width, end);
+                update_trapezium(begin, first, first, last, size);
+                eliminate_panel(first, last, diagonal);
             }
-            update_triangle(first, last, last, size);
+            update_trapezium(begin, end, end, size, size);
         }
     }
 
@@ -69,11 +61,48 @@ struct Front {
 private:
     /// A wider panel makes the product faster, but leaves more of the work to the loops inside the panel.
     static constexpr Index panel_width = 32;
+    /// The rest of a symmetric front is updated by this many pivots at once, so that it passes the cache less
+    /// often.
+    static constexpr Index block_width = 4 * panel_width;
     /// The kernels work on this many columns at a time.
     static constexpr Index group = 4;
     /// With fewer columns or pivots than these, Eigen's product does not win back the cost of packing.
     static constexpr Index least_product_columns = 64;
     static constexpr Index least_product_depth = 16;
+
+    /// The columns from `first` to `last` must have had the updates of all earlier pivots.
+    template <class Diagonal>
+    void eliminate_panel(Index first, Index last, const Diagonal& diagonal) const {
+        for_each_strip<group>(
+            last,
+            [&](Index top, auto width) {
+                update_columns(first, top, top, top + width, size);
+                std::array<Scalar, width> reciprocals{};
+                for (Index k = top; k < top + width; ++k) {
+                    Scalar* column = &at(0, k);
+                    std::array<Scalar, width> multipliers{};  // the earlier columns of the group are not yet scaled
+                    for (Index j = top; j < k; ++j) {
+                        multipliers[static_cast<std::size_t>(j - top)] =
+                            at(k, j) * reciprocals[static_cast<std::size_t>(j - top)];
+                    }
+                    subtract_columns(column + k, size - k, &at(k, top), size, multipliers.data(), k - top);
+                    column[k] = regularised_pivot(column[k], diagonal(rows[k]));
+                    reciprocals[static_cast<std::size_t>(k - top)] = 1 / column[k];
+                }
+                // The rows of DU are written together, since each of their entries is in a cache line of its own.
+                const auto scale_row = [&](Index i, int count) {
+                    unrolled<width>(count, [&](auto j) {
+                        at(top + j, i) = at(i, top + j);
+                        at(i, top + j) *= reciprocals[j];
+                    });
+                };
+                unrolled<width, 1>(width, [&](auto i) { scale_row(top + i, i); });
+                for (Index i = top + width; i < size; ++i) {
+                    scale_row(i, width);
+                }
+            },
+            first);
+    }
 
     /// Applies the pivots from `first` to `last` to the columns from `begin` to `end`, from the diagonal down to
     /// the row `bottom`. A few entries over the diagonal are written too, before anything is kept there.
@@ -87,17 +116,23 @@ private:
         }
     }
 
-    /// Applies the pivots from `first` to `last` to the lower triangle between `begin` and `end`.
-    void update_triangle(Index first, Index last, Index begin, Index end) const {
-        if (end - begin < 2 * least_product_columns || last - first < least_product_depth) {
-            update_columns(first, last, begin, end, end);
+    /// The same, with Eigen's product on whatever rectangles repay it.
+    void update_trapezium(Index first, Index last, Index begin, Index end, Index bottom) const {
+        const bool is_deep = last - first >= least_product_depth;
+        if (is_deep && bottom - end >= least_product_columns && end - begin >= panel_width) {
+            subtract_product(&at(end, begin), &at(end, first), &at(first, begin), size, bottom - end, end - begin,
+                             last - first);
+            bottom = end;
+        }
+        if (is_deep && end - begin >= 2 * least_product_columns) {
+            const Index middle = begin + (end - begin) / (2 * group) * group;
+            update_trapezium(first, last, begin, middle, bottom);
+            update_trapezium(first, last, middle, end, bottom);
             return;
         }
-        const Index middle = begin + (end - begin) / (2 * group) * group;
-        update_triangle(first, last, begin, middle);
-        subtract_product(&at(middle, begin), &at(middle, first), &at(first, begin), size, end - middle,
-                         middle - begin, last - first);
-        update_triangle(first, last, middle, end);
+        for (; first < last; first += panel_width) {
+            update_columns(first, std::min(first + panel_width, last), begin, end, bottom);
+        }
     }
 
     /// Applies the pivots from `first` to `last` to all later columns.
