@@ -49,6 +49,9 @@ struct Constraints {
                 last_column[row] = column;
             }
         });
+        const Index general = (count.array() > 1).count();
+        origins.reserve(static_cast<std::size_t>(general));
+        short_rows.reserve(static_cast<std::size_t>(given_rows - general));
         for (Index i = 0; i < given_rows; ++i) {
             if (count[i] <= 1) {
                 const Scalar value = count[i] == 0 ? 0 : matrix.coeff(i, last_column[i]);
@@ -59,7 +62,9 @@ struct Constraints {
             } else if (count[i] == 1) {
                 bound_variable(last_column[i], {i, matrix.coeff(i, last_column[i])}, row_lower[i], row_upper[i]);
             } else if (std::isfinite(row_lower[i]) || std::isfinite(row_upper[i])) {
-                origins.push_back({i, power_of_two_near(matrix.row(i).blueNorm())});
+                const Scalar squares = matrix.row(i).squaredNorm();
+                const Scalar length = std::isnormal(squares) ? std::sqrt(squares) : matrix.row(i).blueNorm();
+                origins.push_back({i, power_of_two_near(length)});
             }
         }
         reconcile_bounds();
