@@ -64,8 +64,13 @@ public:
         if (!take_step(c)) {
             return false;
         }
-        follow_multipliers(c);
-        state_.path_error = keep_if_best(c, at_);
+        const bool has_stretched = follow_multipliers(c);
+        if (std::exchange(state_.is_at_best, false)) {
+            std::swap(best_, trial_);  // the point before the step
+        }
+        state_.error = has_stretched ? c.residual(best_, units()) : state_.error;
+        state_.path_error = c.residual(at_, units());
+        state_.is_at_best = sets_record(state_.path_error);
         const Scalar shortfall =
             std::max(1 - step_within(c, 1).least(), c.affine ? least_shortfall : least_nonlinear_shortfall);
         if (const Scalar doubt = state_.path_error * shortfall * shortfall; doubt < state_.finish_below) {
@@ -77,7 +82,7 @@ public:
         return keeps_gaining(c);
     }
 
-    [[nodiscard]] const Iterate<Scalar>& best() const { return best_; }
+    [[nodiscard]] const Iterate<Scalar>& best() const { return state_.is_at_best ? at_ : best_; }
     /// Whether the last step changed it.
     [[nodiscard]] bool has_improved() const { return state_.improved; }
     /// Its residual, in the units of the start.
@@ -142,6 +147,7 @@ private:
 
     struct State {
         bool improved = false;
+        bool is_at_best = false;  // as it mostly is, which spares a copy
         Scalar error = infinity<Scalar>;
         Scalar path_error = infinity<Scalar>;  // the best point may have come from a finish
         Scalar solve_error = infinity<Scalar>;
@@ -290,25 +296,33 @@ private:
 
     /// Multipliers that outgrow their unit would be held back by the proximal term, so the unit grows with them.
     /// That raises the term on x, which is harmless only beside the curvature of F.
-    void follow_multipliers(const Conditions<Scalar>& c) {
+    bool follow_multipliers(const Conditions<Scalar>& c) {
         const Index rows = c.form.rows();
         const Scalar size = rows == 0 ? 0
                                       : at_.z.tail(rows).cwiseQuotient(units().z.tail(rows)).norm() /
                                             std::sqrt(static_cast<Scalar>(rows));
-        if (size > outgrown && is_curved_throughout(c)) {
+        const bool stretches = size > outgrown && is_curved_throughout(c);
+        if (stretches) {
             scaling_.stretch(c, 1, size);
-            state_.error = c.residual(best_, units());
         }
+        return stretches;
     }
 
-    Scalar keep_if_best(const Conditions<Scalar>& c, const Iterate<Scalar>& at) {
-        const Scalar error = c.residual(at, units());
-        if (error < state_.error) {
-            best_ = at;
-            state_.error = error;
-            state_.improved = true;
+    bool sets_record(Scalar error) {
+        const bool is_record = error < state_.error;
+        state_.error = is_record ? error : state_.error;
+        state_.improved = state_.improved || is_record;
+        return is_record;
+    }
+
+    /// Whether the trial point is as good as any so far.
+    bool keep_if_best(const Conditions<Scalar>& c) {
+        const Scalar error = c.residual(trial_, units());
+        if (sets_record(error)) {
+            best_ = trial_;
+            state_.is_at_best = false;
         }
-        return error;
+        return error == state_.error;
     }
 
     /// Says whether it has found the answer, to which the rest of the path would add nothing.
@@ -321,8 +335,7 @@ private:
         const auto settles = [&](const Iterate<Scalar>& from, const Damping<Scalar>& added) {
             const Scalar merit = active_set_.solve(c, from, units(), added, goal, equations_, wild_guess);
             trial_.z = active_set_.solution();
-            return std::isfinite(merit) && c.evaluate(trial_) && keep_if_best(c, trial_) == state_.error &&
-                   merit <= c.precision;
+            return std::isfinite(merit) && c.evaluate(trial_) && keep_if_best(c) && merit <= c.precision;
         };
         Damping<Scalar> added = regularisation_.damping_without_barrier();
         if (!settles(at_, added) || !c.affine) {
@@ -333,10 +346,10 @@ private:
         const auto is_exact = [&] { return active_set_.linear_error() <= c.rounding(); };
         if (!is_exact() && !c.system.always_pivots()) {
             added.refinement = Refinement::krylov;
-            settles(best_, added);
+            settles(best(), added);
         }
         if (!is_exact()) {
-            settles(best_, {0, c.rounding(), Definiteness::unknown});
+            settles(best(), {0, c.rounding(), Definiteness::unknown});
         }
         return is_exact();
     }

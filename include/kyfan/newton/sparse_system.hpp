@@ -68,6 +68,7 @@ private:
     Matrix whole_;
     Vector values_;  // of `whole_` with no diagonal added, in the user's units
     Eigen::VectorXi diagonal_slots_;
+    Vector own_diagonal_;                           // that of M, as scaled
     std::vector<std::array<int, 2>> moving_slots_;  // in A and in Aᵀ
     Units<Scalar> scaled_by_;  // the factors on the columns and rows of `whole_`; an interior point keeps them
     bool symmetric_ = false;
@@ -196,6 +197,7 @@ template <class Scalar>
 void SparseSystem<Scalar>::scale(const Units<Scalar>& units) {
     scaled_by_.z = units.z;
     scaled_by_.g = this->weights();
+    own_diagonal_.resize(whole_.cols());
     const int* starts = whole_.outerIndexPtr();
     const int* rows = whole_.innerIndexPtr();
     const Scalar* weights = scaled_by_.g.data();
@@ -206,6 +208,7 @@ void SparseSystem<Scalar>::scale(const Units<Scalar>& units) {
         for (int slot = starts[j]; slot < starts[j + 1]; ++slot) {
             scaled[slot] = weights[rows[slot]] * given[slot] * unit;
         }
+        own_diagonal_[j] = scaled[diagonal_slots_[j]];
     }
     const auto products = units.z.array() * units.g.array();
     stays_symmetric_ =
@@ -222,14 +225,14 @@ bool SparseSystem<Scalar>::factor_in(const StandardForm<Scalar>& form, const Uni
         scaled_by_.z.resize(0);
         ++slots;
     }
-    if (scaled_by_.z.size() == 0 || scaled_by_.z != units.z || scaled_by_.g != this->weights()) {
+    // Eigen vectorises a norm, but not a comparison.
+    if (scaled_by_.z.size() == 0 ||
+        ((scaled_by_.z - units.z).cwiseAbs() + (scaled_by_.g - this->weights()).cwiseAbs()).sum() != 0) {
         scale(units);
     }
     for (Index j = 0; j < form.size(); ++j) {
-        const int slot = diagonal_slots_[j];
         const Scalar added = this->is_held(j) ? 1 : this->scaled_diagonal(j, units);
-        whole_.valuePtr()[slot] =
-            this->weights()[j] * values_[slot] * units.z[j] + (j < form.variables() ? added : -added);
+        whole_.valuePtr()[diagonal_slots_[j]] = own_diagonal_[j] + (j < form.variables() ? added : -added);
     }
     if (definiteness == Definiteness::unknown) {
         return factors_.factor(whole_, pivot_threshold);
