@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kyfan/linalg/dense_kernels.hpp>
 #include <kyfan/newton/active_set.hpp>
 #include <kyfan/newton/cone_barrier.hpp>
 
@@ -11,10 +12,13 @@ namespace kyfan::detail {
 template <class Scalar>
 class Barrier {
     using Pair = PrimalDual<Scalar>;
+    /// Bounds are kept in packs, so that one instruction serves several.
+    static constexpr int pack_size = 4;
+    using Pack = Strip<Scalar, pack_size>;
 
 public:
     void resize(const StandardForm<Scalar>& form) {
-        bounds_.reserve(static_cast<std::size_t>(2 * form.size()));
+        bounds_.reserve(static_cast<std::size_t>(2 * form.size() / pack_size + 1));
         direction_.moves.reserve(bounds_.capacity());
         earlier_.moves.reserve(bounds_.capacity());
         sums_.resize(form.size());
@@ -25,25 +29,35 @@ public:
     /// x must be strictly within its bounds. The slack of a row starts at `margin` units or more, met or not.
     void begin(const Conditions<Scalar>& c, const Iterate<Scalar>& at, const Units<Scalar>& units, Scalar margin) {
         bounds_.clear();
+        Index pairs = 0;
         for (Index i = 0; i < c.size(); ++i) {
             const Scalar unit = c.level_unit(units, i);
-            for (Bound bound : {Bound{i, 1, c.form.lower(i)}, Bound{i, -1, c.form.upper(i)}}) {
+            for (const auto& [sign, value] :
+                 {std::pair(Scalar(1), c.form.lower(i)), std::pair(Scalar(-1), c.form.upper(i))}) {
                 // A bound that is out of reach of rounding stands for infinity.
-                if (const Scalar room = bound.room(c, at); !c.is_fixed(i) && room * c.precision < unit) {
-                    bound.slack = std::max(room, (c.is_row(i) ? margin : c.precision) * unit);
-                    bound.weight = margin * unit * c.marginal_unit(units, i);
-                    bound.multiplier =
-                        bound.weight / bound.slack + std::max(Scalar(0), bound.sign * c.marginal(at, i));
-                    bound.per_weight = 1 / bound.weight;
-                    bound.per_first = {1 / bound.slack, 1 / bound.multiplier};
-                    bounds_.push_back(bound);
+                if (const Scalar room = sign * (c.level(at, i) - value);
+                    !c.is_fixed(i) && room * c.precision < unit) {
+                    const Index k = pairs++ % pack_size;
+                    Bounds& bounds = k == 0 ? bounds_.emplace_back() : bounds_.back();
+                    bounds.level.tail(pack_size - k) = static_cast<int>(i);
+                    bounds.sign[k] = sign;
+                    bounds.value[k] = value;
+                    bounds.slack[k] = std::max(room, (c.is_row(i) ? margin : c.precision) * unit);
+                    bounds.weight[k] = margin * unit * c.marginal_unit(units, i);
+                    bounds.multiplier[k] =
+                        bounds.weight[k] / bounds.slack[k] + std::max(Scalar(0), sign * c.marginal(at, i));
                 }
             }
+        }
+        for (Bounds& bounds : bounds_) {
+            bounds.per_weight = bounds.reciprocals(bounds.weight);
+            bounds.per_first_slack = bounds.reciprocals(bounds.slack);
+            bounds.per_first_multiplier = bounds.reciprocals(bounds.multiplier);
         }
         direction_.moves.assign(bounds_.size(), {});
         earlier_.moves.resize(bounds_.size());
         cones_.begin(c, at, units, margin);
-        const std::size_t pairs = bounds_.size() + c.form.cones().size();
+        pairs += std::ssize(c.form.cones());
         count_ = std::max(Scalar(1), c.system.sum_across(static_cast<Scalar>(pairs)));
     }
 
@@ -52,17 +66,22 @@ public:
     bool linearise(const Conditions<Scalar>& c, const Iterate<Scalar>& at, NewtonEquations<Scalar>& equations) {
         sums_.setZero();
         errors_.setZero();
-        PointSums<Scalar> point;
-        for (Bound& bound : bounds_) {
-            bound.per_slack = 1 / bound.slack;
-            bound.per_multiplier = 1 / bound.multiplier;
-            bound.error = c.is_row(bound.level) ? bound.room(c, at) - bound.slack : 0;
-            sums_[bound.level] += bound.multiplier * bound.per_slack;
-            errors_[bound.level] += bound.sign * bound.multiplier;
-            point.products += bound.slack * bound.multiplier * bound.per_weight;
-            point.growth.primal += bound.slack * bound.per_first.primal;
-            point.growth.dual += bound.multiplier * bound.per_first.dual;
+        Pack products = Pack::Zero(), slacks = products, multipliers = products;
+        for (Bounds& bounds : bounds_) {
+            bounds.per_slack = bounds.reciprocals(bounds.slack);
+            bounds.per_multiplier = bounds.reciprocals(bounds.multiplier);
+            if (bounds.has_row(c)) {
+                bounds.error = bounds.of_rows(c, bounds.room(c, at) - bounds.slack);
+            }
+            bounds.add_to(sums_, bounds.multiplier * bounds.per_slack);
+            bounds.add_to(errors_, bounds.sign * bounds.multiplier);
+            products += bounds.slack * bounds.multiplier * bounds.per_weight;
+            slacks += bounds.slack * bounds.per_first_slack;
+            multipliers += bounds.multiplier * bounds.per_first_multiplier;
         }
+        PointSums<Scalar> point;
+        point.products = products.sum();
+        point.growth = {slacks.sum(), multipliers.sum()};
         const bool is_inside = cones_.linearise(c, at, sums_, point, equations);
         for (Index i = 0; i < c.size(); ++i) {
             const bool fixed = c.is_fixed(i);
@@ -84,8 +103,11 @@ public:
     /// Mehrotra's corrector, which makes up for the share `trust` of the second-order term of the last direction.
     /// With both numbers 0 it is the predictor, which aims at the solution itself.
     void aim_at_path(const Conditions<Scalar>& c, Scalar mean, Scalar trust, NewtonEquations<Scalar>& equations) {
-        aim([&](const Bound& bound, const BoundMove& last) {
-            return trust > 0 ? mean * bound.weight - trust * last.slack * last.multiplier : mean * bound.weight;
+        aim([&](const Bounds& bounds, const BoundMoves& last) -> Pack {
+            if (trust > 0) {
+                return mean * bounds.weight - trust * last.slack * last.multiplier;
+            }
+            return mean * bounds.weight;
         });
         cones_.aim_at_path(c, mean, trust, sums_);
         equations.set_changes(sums_);
@@ -93,10 +115,11 @@ public:
 
     /// Gondzio's corrector, which brings the products that would stop a step of this length back near the path.
     void aim_further(const Conditions<Scalar>& c, Scalar mean, Pair length, NewtonEquations<Scalar>& equations) {
-        aim([&](const Bound& bound, const BoundMove& last) {
-            const Scalar product =
-                (bound.slack + length.primal * last.slack) * (bound.multiplier + length.dual * last.multiplier);
-            return last.aim + centring(product, mean * bound.weight);
+        aim([&](const Bounds& bounds, const BoundMoves& last) -> Pack {
+            const Pack products =
+                (bounds.slack + length.primal * last.slack) * (bounds.multiplier + length.dual * last.multiplier);
+            return last.aim +
+                   Pack::NullaryExpr([&](Index k) { return centring(products[k], mean * bounds.weight[k]); });
         });
         cones_.aim_further(c, mean, length, sums_);
         equations.set_changes(sums_);
@@ -107,20 +130,24 @@ public:
                 const NewtonEquations<Scalar>& equations) {
         DirectionSums<Scalar> of_cones;
         cones_.follow(c, solution, equations, of_cones);
-        auto [slopes, curvature, fall] = of_cones;
-        for (auto move = direction_.moves.begin(); const Bound& bound : bounds_) {
-            const Scalar away = bound.sign * c.level(solution, bound.level);
-            const Scalar slack = move->slack += away;
-            const Scalar multiplier = move++->multiplier -= bound.multiplier * bound.per_slack * away;
-            fall.primal = std::max(fall.primal, -slack * bound.per_slack);
-            fall.dual = std::max(fall.dual, -multiplier * bound.per_multiplier);
-            slopes.primal += slack * bound.per_weight * bound.multiplier;
-            slopes.dual += multiplier * bound.per_weight * bound.slack;
-            curvature += slack * bound.per_weight * multiplier;
+        Pack primal_fall = Pack::Constant(of_cones.fall.primal), dual_fall = Pack::Constant(of_cones.fall.dual);
+        Pack primal_slope = Pack::Zero(), dual_slope = primal_slope, curvature = primal_slope;
+        for (auto move = direction_.moves.begin(); const Bounds& bounds : bounds_) {
+            const Pack away = bounds.sign * bounds.levels(c, solution);
+            const Pack slack = move->slack += away;
+            const Pack multiplier = move++->multiplier -= bounds.multiplier * bounds.per_slack * away;
+            primal_fall = primal_fall.max(-slack * bounds.per_slack);
+            dual_fall = dual_fall.max(-multiplier * bounds.per_multiplier);
+            primal_slope += slack * bounds.per_weight * bounds.multiplier;
+            dual_slope += multiplier * bounds.per_weight * bounds.slack;
+            curvature += slack * bounds.per_weight * multiplier;
         }
-        direction_.longest = {1 / c.system.max_across(fall.primal), 1 / c.system.max_across(fall.dual)};
-        direction_.slopes = {mean(c, slopes.primal), mean(c, slopes.dual)};
-        direction_.curvature = mean(c, curvature);
+        // A fall of −0 must give the step +∞.
+        direction_.longest = {1 / std::abs(c.system.max_across(primal_fall.maxCoeff())),
+                              1 / std::abs(c.system.max_across(dual_fall.maxCoeff()))};
+        direction_.slopes = {mean(c, of_cones.slopes.primal + primal_slope.sum()),
+                             mean(c, of_cones.slopes.dual + dual_slope.sum())};
+        direction_.curvature = mean(c, of_cones.curvature + curvature.sum());
     }
 
     /// Goes back to the direction before.
@@ -146,11 +173,12 @@ public:
         sums_.setZero();
         cones_.add_multipliers(c, length.dual, sums_);
         Scalar of_slacks = 0;
-        for (auto move = direction_.moves.begin(); const Bound& bound : bounds_) {
-            sums_[bound.level] += bound.sign * (bound.multiplier + length.dual * move->multiplier);
-            if (c.is_row(bound.level)) {
-                const Scalar miss = bound.room(c, at) - bound.slack - length.primal * move->slack;
-                of_slacks = std::max(of_slacks, std::abs(miss) / std::max(bound.slack, units.g[bound.level]));
+        for (auto move = direction_.moves.begin(); const Bounds& bounds : bounds_) {
+            bounds.add_to(sums_, bounds.sign * (bounds.multiplier + length.dual * move->multiplier));
+            if (bounds.has_row(c)) {
+                const Pack miss = bounds.room(c, at) - bounds.slack - length.primal * move->slack;
+                const Pack unit = bounds.slack.max(bounds.levels(c, units).abs());
+                of_slacks = std::max(of_slacks, bounds.of_rows(c, miss.abs() / unit).maxCoeff());
             }
             ++move;
         }
@@ -167,9 +195,9 @@ public:
     }
 
     void take_step(Pair length) {
-        for (auto move = direction_.moves.begin(); Bound & bound : bounds_) {
-            bound.slack += length.primal * move->slack;
-            bound.multiplier += length.dual * move++->multiplier;
+        for (auto move = direction_.moves.begin(); Bounds & bounds : bounds_) {
+            bounds.slack += length.primal * move->slack;
+            bounds.multiplier += length.dual * move++->multiplier;
         }
         cones_.take_step(length.dual);
         mean_product_ = mean_product_after(length);
@@ -181,40 +209,52 @@ public:
         for (Index i = 0; i < c.size(); ++i) {
             active_set.guess(i, c.is_fixed(i) ? Side::lower : Side::free);
         }
-        for (auto move = direction_.moves.begin(); const Bound& bound : bounds_) {
-            if (move->slack / bound.slack < std::min(move->multiplier / bound.multiplier, Scalar(-0.5))) {
-                active_set.guess(bound.level, bound.sign > 0 ? Side::lower : Side::upper);
+        for (auto move = direction_.moves.begin(); const Bounds& bounds : bounds_) {
+            const Pack of_slack = move->slack * bounds.reciprocals(bounds.slack);
+            const Pack of_multiplier = move++->multiplier * bounds.reciprocals(bounds.multiplier);
+            for (Index k = 0; k < pack_size; ++k) {
+                if (of_slack[k] < std::min(of_multiplier[k], Scalar(-0.5))) {
+                    active_set.guess(bounds.level[k], bounds.sign[k] > 0 ? Side::lower : Side::upper);
+                }
             }
-            ++move;
         }
     }
 
 private:
-    /// slack = sign·(level − value) ≥ 0 is complementary to multiplier ≥ 0.
-    struct Bound {
-        Index level;
-        Scalar sign;
-        Scalar value;
-        Scalar weight = 0;
-        Scalar slack = 0;
-        Scalar multiplier = 0;
-        Scalar error = 0;                                          // of the equation for the slack
-        Scalar per_weight = 0, per_slack = 0, per_multiplier = 0;  // reciprocals
-        Pair per_first{};                                          // those at the start
+    /// slack = sign·(level − value) ≥ 0 is complementary to multiplier ≥ 0. The last pack is filled up with zeros.
+    struct Bounds {
+        Strip<int, pack_size> level = Strip<int, pack_size>::Zero();  // rising
+        Pack sign = Pack::Zero(), value = sign, weight = sign, slack = sign, multiplier = sign;
+        Pack error = sign;  // of the equation for the slack
+        Pack per_weight = sign, per_slack = sign, per_multiplier = sign, per_first_slack = sign,
+             per_first_multiplier = sign;
 
-        [[nodiscard]] Scalar room(const Conditions<Scalar>& c, const Iterate<Scalar>& at) const {
-            return sign * (c.level(at, level) - value);
+        [[nodiscard]] Pack reciprocals(const Pack& pack) const { return sign.abs() / (pack + (1 - sign.abs())); }
+        [[nodiscard]] bool has_row(const Conditions<Scalar>& c) const { return c.is_row(level[pack_size - 1]); }
+        /// With zeros for the bounds on variables.
+        [[nodiscard]] Pack of_rows(const Conditions<Scalar>& c, const Pack& pack) const {
+            return c.is_row(level[0]) ? pack
+                                      : Pack((level < static_cast<int>(c.variables())).select(Scalar(0), pack));
+        }
+        [[nodiscard]] EIGEN_ALWAYS_INLINE Pack levels(const Conditions<Scalar>& c, const auto& at) const {
+            return {c.level(at, level[0]), c.level(at, level[1]), c.level(at, level[2]), c.level(at, level[3])};
+        }
+        [[nodiscard]] Pack room(const Conditions<Scalar>& c, const Iterate<Scalar>& at) const {
+            return sign * (levels(c, at) - value);
+        }
+        EIGEN_ALWAYS_INLINE void add_to(VectorX<Scalar>& sums, const Pack& terms) const {
+            unrolled<pack_size>(pack_size, [&](Index k) { sums[level[k]] += terms[k]; });
         }
     };
 
-    struct BoundMove {
-        Scalar aim;  // the product
-        Scalar slack;
-        Scalar multiplier;
+    struct BoundMoves {
+        Pack aim = Pack::Zero();  // the product
+        Pack slack = aim;
+        Pack multiplier = aim;
     };
 
     struct Direction {
-        std::vector<BoundMove> moves;
+        std::vector<BoundMoves> moves;
         Pair longest;
         // The mean product is bilinear in the two lengths of a step.
         Pair slopes;
@@ -230,15 +270,16 @@ private:
         std::swap(direction_, earlier_);
         sums_ = errors_;
         auto last = earlier_.moves.begin();
-        for (auto move = direction_.moves.begin(); const Bound& bound : bounds_) {
-            const Scalar aimed = product(bound, *last++);
-            const Scalar multiplier = (aimed - bound.multiplier * bound.error) * bound.per_slack - bound.multiplier;
-            *move++ = {aimed, bound.error, multiplier};
-            sums_[bound.level] += bound.sign * multiplier;
+        for (auto move = direction_.moves.begin(); const Bounds& bounds : bounds_) {
+            move->aim = product(bounds, *last++);
+            move->slack = bounds.error;
+            move->multiplier =
+                (move->aim - bounds.multiplier * bounds.error) * bounds.per_slack - bounds.multiplier;
+            bounds.add_to(sums_, bounds.sign * move++->multiplier);
         }
     }
 
-    std::vector<Bound> bounds_;
+    std::vector<Bounds> bounds_;
     ConeBarrier<Scalar> cones_;
     Direction direction_, earlier_;
     VectorX<Scalar> sums_;    // over the bounds of each level
