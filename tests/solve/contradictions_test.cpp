@@ -18,14 +18,16 @@ struct Contradictory {
     MatrixXd matrix, rows;
     VectorXd offset, lower, upper, start;
 
-    Contradictory(int given_seed, Cost cost) : seed(given_seed) {
+    Contradictory(int given_seed, Cost cost, bool contradicts = true) : seed(given_seed) {
         const VectorXd point = integers(n, 1, 2, random);
         VectorXd direction = integers(n, 1, 2, random);
         direction[0] = random.integer(1, 2);
         const VectorXd units =
             VectorXd::NullaryExpr(n, [&] { return seed % 4 < 2 ? 1 : std::exp2(random.integer(-30, 30)); });
         OpenRows open(integers(random.integer(1, static_cast<int>(2 * n)), n, 2, random), point, direction, random);
-        open.contradict(random);
+        if (contradicts) {
+            open.contradict(random);
+        }
         HopelessField field(direction, random);
         give_cost(cost, open, field);
         matrix = units.asDiagonal() * field.matrix * units.asDiagonal();
@@ -114,4 +116,18 @@ TEST_CASE("contradictions: nor have its optimality conditions, in which no varia
         CAPTURE(result, result.x.transpose());
         CHECK(!result.converged());
     });
+}
+
+TEST_CASE("contradictions: without the last row, those conditions are solved") {
+    // With these seeds a row binds with no multiplier, and holds the only data for a whole line of solutions.
+    for (const int seed : {6, 17, 26, 36, 42, 76, 97, 128}) {
+        for (const Cost cost : {Cost::none, Cost::linear, Cost::curved}) {
+            Contradictory program(seed, cost, false);
+            const auto result = program.solve_with_multipliers();
+            CAPTURE(seed, cost, result);
+            REQUIRE(result.converged());
+            const VectorXd levels = program.rows * result.x.head(program.n);
+            CHECK((program.lower - levels).cwiseMax(levels - program.upper).maxCoeff() < 1e-7);
+        }
+    }
 }

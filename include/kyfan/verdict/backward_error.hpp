@@ -115,12 +115,9 @@ public:
         return !problem.facts.is_explicit && std::abs(field[k]) > problem.facts.tolerance * terms[k];
     }
 
-    [[nodiscard]] Scalar noise_in(const Problem& problem, Index k) const {
-        return rounding_of_sum * problem.facts.noise * terms[k];
-    }
-    /// Whether `value` differs from condition k by more than that.
+    /// Whether `value` differs from condition k by more than rounding.
     [[nodiscard]] bool has_responded(const Problem& problem, Index k) const {
-        return std::abs(value[k] - g[k]) > noise_in(problem, k);
+        return std::abs(value[k] - g[k]) > rounding_of_sum * problem.facts.noise * terms[k];
     }
 
     [[nodiscard]] bool is_affine() const { return is_exact_; }

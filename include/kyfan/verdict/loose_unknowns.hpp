@@ -107,8 +107,8 @@ public:
     bool are_homogeneous(Problem& problem, BackwardError<Scalar>& at) {
         is_stirred_ = is_loose_;
         const bool has_responses = stir(problem, at);
-        for (Index k = 0; k < at.z.size(); ++k) {
-            is_stirred_[k] = is_stirred_[k] || (has_responses && at.has_responded(problem, k));
+        for (Index k = 0; k < at.z.size() && has_responses; ++k) {
+            is_stirred_[k] = at.has_responded(problem, k);
         }
         if (!shrink(problem, at, 0)) {
             return false;
@@ -116,25 +116,30 @@ public:
         bool has_data = false;
         for (Index k = 0; k < at.z.size(); ++k) {
             // Where they were among the terms, what is left is data, however small beside them.
-            const Scalar noise = is_stirred_[k] ? 0 : at.noise_in(problem, k);
-            has_data = has_data || (at.terms[k] > 0 && !(std::abs(at.value[k]) <= noise));
+            has_data =
+                has_data || (at.terms[k] > 0 && (is_stirred_[k] ? at.value[k] != 0 : at.has_responded(problem, k)));
         }
         return !problem.anywhere(has_data);
     }
 
 private:
     /// Moves each marked unknown by a share of its own, so that terms which cancel respond as well. One that is
-    /// zero moves so little that only a condition with no terms can tell. False if there is nothing to see.
+    /// zero takes a faint move, by the weight of the others in the energy norm. False if there is nothing to see.
     bool stir(Problem& problem, BackwardError<Scalar>& at) const {
         if (!problem.anywhere(is_stirred_.any())) {
             return false;
         }
         const auto direction = probe_direction<Scalar>(at.z.size(), 0);
-        const Scalar faint = std::pow(problem.facts.precision, Scalar(4));
+        const Scalar precision = problem.facts.precision;
+        const Scalar weight = problem.max_across(at.z.cwiseProduct(at.terms).template lpNorm<Eigen::Infinity>());
+        const Scalar least_move = std::pow(precision, Scalar(4));  // with no weight, any move shows
+        at.probe = at.z;
         for (Index k = 0; k < at.z.size(); ++k) {
-            const Scalar inward = problem.facts.form.upper(k) > 0 ? faint : -faint;
-            const Scalar move = at.z[k] != 0 ? -short_move * at.z[k] : inward;
-            at.probe[k] = at.z[k] + (is_stirred_[k] ? std::abs(direction[k]) * move : 0);
+            if (is_stirred_[k]) {
+                const Scalar faint = weight > 0 ? std::sqrt(precision) * weight / at.terms[k] : least_move;
+                const Scalar inward = problem.facts.form.upper(k) > 0 ? faint : -faint;
+                at.probe[k] += std::abs(direction[k]) * (at.z[k] != 0 ? -short_move * at.z[k] : inward);
+            }
         }
         return at.respond(problem);
     }
