@@ -115,9 +115,11 @@ public:
         return !problem.facts.is_explicit && std::abs(field[k]) > problem.facts.tolerance * terms[k];
     }
 
-    /// Whether `value` differs from condition k by more than rounding.
+    /// Whether `value` differs from condition k by more than it may with no move at all. That is rounding, or under
+    /// a projection the distance to C and the normal that `respond` leaves out, each within the tolerance.
     [[nodiscard]] bool has_responded(const Problem& problem, Index k) const {
-        return std::abs(value[k] - g[k]) > rounding_of_sum * problem.facts.noise * terms[k];
+        const Scalar of_projection = problem.facts.is_explicit ? 0 : 2 * problem.facts.tolerance;
+        return std::abs(value[k] - g[k]) > (rounding_of_sum * problem.facts.noise + of_projection) * terms[k];
     }
 
     [[nodiscard]] bool is_affine() const { return is_exact_; }
