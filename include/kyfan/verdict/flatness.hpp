@@ -72,7 +72,7 @@ public:
     }
 
 private:
-    /// Each round costs two evaluations of F. On a mesh it peels one layer, and what is left is judged as a whole.
+    /// A round costs up to three evaluations of F. On a mesh it peels one layer; the rest is judged as a whole.
     static constexpr int most_rounds = 4;
     /// Each link of a chain of rows costs a pass over A. What is left of a longer one is judged as a whole.
     static constexpr int most_links = 256;

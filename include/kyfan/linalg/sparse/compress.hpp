@@ -8,7 +8,7 @@ namespace kyfan::detail::sparse {
 
 /// A square matrix with its whole diagonal stored. `enumerate(add)` is called twice, and calls
 /// `add(row, column, value)` on each entry; those in one place are summed. Where the entries of a column come in
-/// order, this takes a third of the time of `setFromTriplets`.
+/// order, this spares the second counting sort of `setFromTriplets`.
 template <class Scalar>
 void compress(int size, const auto& enumerate, Eigen::SparseMatrix<Scalar>& matrix) {
     struct Entry {
