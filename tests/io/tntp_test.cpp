@@ -23,8 +23,9 @@ bool tntp_fails(const std::string& net, const std::string& trips, const std::str
 
 void check_sample(const kyfan::RoadNetwork& network) {
     REQUIRE((network.links.size() == 2 && network.trips.size() == 2));
-    const auto& [tail, head, time, capacity, congestion, power, length, toll] = network.links[0];
-    CHECK(vec(tail, head, capacity, length, time, congestion, power, toll) == vec(1, 3, 1000, 2, 3, 0.15, 4, 7));
+    const auto& [tail, head, time, capacity, congestion, power, length, toll, background] = network.links[0];
+    CHECK(vec(tail, head, capacity, length, time, congestion, power, toll, background) ==
+          vec(1, 3, 1000, 2, 3, 0.15, 4, 7, 0));
     CHECK(vec(network.trips[0].destination, network.trips[0].demand, network.trips[1].origin,
               network.trips[1].demand) == vec(2, 6, 2, 3));
     CHECK(network.first_through_node == 3);

@@ -128,14 +128,14 @@ TEST_CASE("traffic: the public networks") {
     }
 }
 
-TEST_CASE("traffic: structured bindings name the members that they always did") {
+TEST_CASE("traffic: structured bindings name every member") {
     RoadNetwork network{.links = {linear_road(1, 2, 1)}, .trips = {{1, 2, 3}}};
-    auto& [roads, trips, first_through_node, toll_factor, distance_factor] = network;
-    auto& [origin, destination, demand] = trips[0];
+    auto& [origin, destination, demand, vehicle_class] = network.trips[0];
     demand += static_cast<double>(origin + destination);
-    const auto [links, flow] = kyfan::solve(network).routes.at(0);
+    const auto [links, flow, route_class] = kyfan::solve(network).routes.at(0);
     CHECK(links == std::vector{0});
     CHECK(flow == 6);
+    CHECK(route_class == vehicle_class);
 }
 
 TEST_CASE("traffic: two pairs trade places on two bottlenecks") {

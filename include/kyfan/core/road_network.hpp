@@ -3,7 +3,6 @@
 #include <cmath>
 #include <cstdint>
 #include <kyfan/core/errors.hpp>
-#include <tuple>
 #include <vector>
 
 namespace kyfan {
@@ -67,27 +66,6 @@ struct ZonePair {
 
 namespace detail {
 
-/// The members that a structured binding names. Programs rely on their number, so later ones are left out.
-template <class Part>
-inline constexpr auto bound_members = nullptr;
-template <>
-inline constexpr auto bound_members<RoadNetwork::Link> =
-    std::tuple{&RoadNetwork::Link::tail,     &RoadNetwork::Link::head,       &RoadNetwork::Link::free_flow_time,
-               &RoadNetwork::Link::capacity, &RoadNetwork::Link::congestion, &RoadNetwork::Link::power,
-               &RoadNetwork::Link::length,   &RoadNetwork::Link::toll};
-template <>
-inline constexpr auto bound_members<RoadNetwork::Trip> =
-    std::tuple{&RoadNetwork::Trip::origin, &RoadNetwork::Trip::destination, &RoadNetwork::Trip::demand};
-template <>
-inline constexpr auto bound_members<RoadNetwork> =
-    std::tuple{&RoadNetwork::links, &RoadNetwork::trips, &RoadNetwork::first_through_node,
-               &RoadNetwork::toll_factor, &RoadNetwork::distance_factor};
-template <>
-inline constexpr auto bound_members<Route> = std::tuple{&Route::links, &Route::flow};
-
-template <class Part>
-concept HasBoundMembers = !std::is_null_pointer_v<decltype(bound_members<Part>)>;
-
 /// What is wrong with a link; empty if nothing is.
 inline std::string fault_of(const RoadNetwork::Link& link) {
     const auto fault = [](std::string_view name, double value, std::string_view allowed) {
@@ -114,22 +92,4 @@ inline std::string fault_of(const RoadNetwork::Link& link) {
 }
 
 }  // namespace detail
-
-/// For structured bindings of a network, a link, a trip or a route. They name the members of release 1.0.
-template <std::size_t Member, class Part>
-    requires detail::HasBoundMembers<std::remove_cvref_t<Part>>
-constexpr auto&& get(Part&& part) {
-    return std::forward<Part>(part).*std::get<Member>(detail::bound_members<std::remove_cvref_t<Part>>);
-}
-
 }  // namespace kyfan
-
-namespace std {
-
-template <kyfan::detail::HasBoundMembers Part>
-struct tuple_size<Part> : tuple_size<decltype(kyfan::detail::bound_members<Part>)> {};
-
-template <size_t Member, kyfan::detail::HasBoundMembers Part>
-struct tuple_element<Member, Part> : remove_reference<decltype(kyfan::get<Member>(declval<Part>()))> {};
-
-}  // namespace std
