@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(kyfan VERSION 1.1.0 DESCRIPTION "Equilibrium problems on Eigen" LANGUAGES CXX)
+project(kyfan VERSION 1.2.0 DESCRIPTION "Equilibrium problems on Eigen" LANGUAGES CXX)
 
 option(KYFAN_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(KYFAN_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
@@ -21,7 +21,7 @@ target_include_directories(kyfan INTERFACE
 target_link_libraries(kyfan INTERFACE Eigen3::Eigen)
 
 include(cmake/kyfanCompiled.cmake)
-kyfan_add_compiled(${PROJECT_SOURCE_DIR}/cmake/compiled.cpp)
+kyfan_add_compiled(${PROJECT_SOURCE_DIR}/cmake)
 
 if(KYFAN_WITH_PETSC)
   include(cmake/kyfanPetsc.cmake)
@@ -39,7 +39,7 @@ if(KYFAN_BUILD_TESTS OR KYFAN_BUILD_EXAMPLES OR KYFAN_BUILD_BENCHMARKS OR KYFAN_
   include(cmake/Development.cmake)
 endif()
 if(KYFAN_WITH_AMPL)
-  include(cmake/Ampl.cmake)
+  add_subdirectory(interfaces/ampl)
 endif()
 if(KYFAN_BUILD_EXAMPLES)
   add_subdirectory(examples)

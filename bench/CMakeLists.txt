@@ -1,8 +1,9 @@
 kyfan_need_benchmark()
 
+set(library kyfan_development)
 function(kyfan_add_benchmark name)
   add_executable(bench_${name} ${name}.cpp ${ARGN})
-  target_link_libraries(bench_${name} PRIVATE kyfan_development benchmark::benchmark)
+  target_link_libraries(bench_${name} PRIVATE ${library} benchmark::benchmark)
   target_include_directories(bench_${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
 endfunction()
 
@@ -49,8 +50,7 @@ if(KYFAN_WITH_PETSC)
 endif()
 
 if(OpenMP_FOUND)
-  # The compiled core has no threads here, so this one uses the headers alone.
-  add_executable(bench_threads threads.cpp)
-  target_link_libraries(bench_threads PRIVATE kyfan::kyfan kyfan_flags benchmark::benchmark OpenMP::OpenMP_CXX)
-  target_include_directories(bench_threads PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/examples)
+  # The compiled engine has no threads here, so this one uses the headers alone.
+  set(library kyfan::kyfan kyfan_flags OpenMP::OpenMP_CXX)
+  kyfan_add_benchmark(threads)
 endif()

@@ -1,6 +1,7 @@
 // How the plain solve on a polyhedron grows at ten times the size, beside the factor of its linear system.
 
 #include <cstdio>
+#include <kyfan/problem/sparse_system.hpp>
 #include <memory.hpp>
 #include <programs.hpp>
 #include <timing.hpp>
@@ -30,7 +31,7 @@ Cost cost_of(const char* name, const F& f, const Sparse& jacobian, const kyfan::
         throw std::runtime_error(std::string("wrong answer on ") + name);
     }
     kyfan::detail::SparseSystem<double> system;
-    system.borrow(jacobian);
+    system.change_matrix().take(jacobian);
     system.factor_cost(kyfan::detail::standard_form<double>(set));
     cost.factor_entries = system.factors().entries();
     cost.factor_operations = system.factors().operations();

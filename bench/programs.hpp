@@ -108,14 +108,14 @@ struct QuadraticProgram {
 /// Those that the plain solve makes in so many iterations from its default start.
 template <class F, class Set>
 std::int64_t factorisations_for(const F& f, const Set& set, std::int64_t iterations) {
-    kyfan::detail::Problem<F, Set, kyfan::SED, kyfan::EuclideanSpace, VectorXd> problem(f, set, {}, {});
-    auto first = problem.point();
-    kyfan::Automatic::enter(problem, problem.zero(), first);
-    auto state = kyfan::Automatic::start(problem, first);
-    for (std::int64_t k = 0; k < iterations; ++k) {
-        state.step(problem);
+    auto problem = kyfan::detail::pose<VectorXd, true>(f, set, kyfan::EuclideanSpace{});
+    auto stages = kyfan::detail::staged_iteration(kyfan::detail::plain_stages<double>());
+    VectorXd start = VectorXd::Zero(set.dimension());
+    stages->begin(problem, start);
+    for (std::int64_t k = 1; k <= iterations; ++k) {
+        stages->step(problem, k);
     }
-    return state.factorisations();
+    return problem.system->factorisations();
 }
 
 /// Flows on the arcs, both ways, of a square grid, with 20 units sent from corner to corner. Arcs 2k and 2k + 1 are

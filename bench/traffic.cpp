@@ -4,7 +4,10 @@
 
 #include <cstdio>
 #include <kyfan/io/tntp.hpp>
+#include <kyfan/linalg/root.hpp>
 #include <kyfan/models/traffic.hpp>
+#include <kyfan/models/traffic/link_loads.hpp>
+#include <kyfan/models/traffic/route_table.hpp>
 #include <timing.hpp>
 
 namespace {

@@ -19,13 +19,13 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   target_compile_options(kyfan_flags INTERFACE --param=ggc-min-heapsize=2000000)
 endif()
 
-# Our programs link this. The few that need other flags than the compiled core link kyfan::kyfan instead.
+# Our programs link this. The few that need other flags than the compiled engine link kyfan::kyfan instead.
 add_library(kyfan_development INTERFACE)
 target_link_libraries(kyfan_development INTERFACE kyfan::compiled kyfan_flags)
 target_link_libraries(kyfan_compiled PRIVATE kyfan_flags)
 set_target_properties(kyfan_compiled PROPERTIES CXX_STANDARD 20 CXX_EXTENSIONS OFF)
-# The tests spend most of their running time in the core, so it is worth optimising although they are not.
-target_compile_options(kyfan_compiled PRIVATE $<$<CONFIG:Checked>:-O1>)
+# The tests spend most of their running time in the engine, so it is worth optimising although they are not.
+set_source_files_properties(cmake/compiled.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Checked>:-O1>)
 if(KYFAN_EXAMPLES_USE_THREADS AND OpenMP_FOUND)
   target_link_libraries(kyfan_compiled PUBLIC OpenMP::OpenMP_CXX)
 endif()

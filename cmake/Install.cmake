@@ -7,7 +7,8 @@ install(TARGETS kyfan EXPORT kyfanTargets)
 install(EXPORT kyfanTargets NAMESPACE kyfan:: DESTINATION ${package_directory})
 write_basic_package_version_file(${PROJECT_BINARY_DIR}/kyfanConfigVersion.cmake
   COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
-install(FILES cmake/kyfanConfig.cmake cmake/kyfanCompiled.cmake cmake/compiled.cpp cmake/kyfanPetsc.cmake
+install(FILES cmake/kyfanConfig.cmake cmake/kyfanCompiled.cmake cmake/kyfanPetsc.cmake
+  cmake/compiled.hpp cmake/compiled.cpp cmake/compiled_long_double.cpp cmake/compiled_traffic.cpp
   ${PROJECT_BINARY_DIR}/kyfanConfigVersion.cmake
   DESTINATION ${package_directory})
 

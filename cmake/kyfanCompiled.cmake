@@ -1,10 +1,11 @@
 # Defines kyfan::compiled. The library is built in the project that links it, and only then, so that it gets that
 # project's compiler and flags: Eigen's vectors are not compatible across settings of -march.
-function(kyfan_add_compiled source)
+function(kyfan_add_compiled folder)
   if(TARGET kyfan_compiled)
     return()
   endif()
-  add_library(kyfan_compiled STATIC EXCLUDE_FROM_ALL ${source})
+  add_library(kyfan_compiled STATIC EXCLUDE_FROM_ALL
+    ${folder}/compiled.cpp ${folder}/compiled_long_double.cpp ${folder}/compiled_traffic.cpp)
   add_library(kyfan::compiled ALIAS kyfan_compiled)
   target_link_libraries(kyfan_compiled PUBLIC kyfan::kyfan)
   target_compile_definitions(kyfan_compiled INTERFACE KYFAN_COMPILED)

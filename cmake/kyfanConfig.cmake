@@ -9,7 +9,7 @@ if(DEFINED Eigen3_VERSION AND Eigen3_VERSION VERSION_LESS 3.4)
 endif()
 include(${CMAKE_CURRENT_LIST_DIR}/kyfanTargets.cmake)
 include(${CMAKE_CURRENT_LIST_DIR}/kyfanCompiled.cmake)
-kyfan_add_compiled(${CMAKE_CURRENT_LIST_DIR}/compiled.cpp)
+kyfan_add_compiled(${CMAKE_CURRENT_LIST_DIR})
 
 foreach(component IN LISTS kyfan_FIND_COMPONENTS)
   set(kyfan_${component}_FOUND FALSE)

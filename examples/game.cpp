@@ -1,6 +1,7 @@
 // Solves a zero-sum game whose payoffs are in a file.
 
 #include <kyfan/io/matrix_file.hpp>
+#include <kyfan/methods/restarted.hpp>
 #include <kyfan/models/matrix_game.hpp>
 #include <support/program.hpp>
 

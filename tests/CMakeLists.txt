@@ -17,7 +17,7 @@ endfunction()
 # The folders mirror include/kyfan. Those that use the same templates are compiled together, and linking the groups
 # into one program also shows that the headers link.
 set(unit_sources)
-foreach(group "solve;newton" "methods;rules;bifunctions" "prox;sets;bregman" "models;io;core;linalg")
+foreach(group "solve;verdict" "engine;stages;newton;problem" "methods;rules;bifunctions" "prox;sets;bregman" "models;io;core;linalg")
   list(GET group 0 group_name)
   list(TRANSFORM group APPEND "/*_test.cpp" OUTPUT_VARIABLE patterns)
   file(GLOB sources CONFIGURE_DEPENDS ${patterns})
@@ -30,7 +30,7 @@ kyfan_add_tests(unit_tests ${unit_sources})
 target_link_libraries(unit_tests PRIVATE kyfan_development)
 set_target_properties(unit_tests PROPERTIES UNITY_BUILD ${KYFAN_UNITY_BUILD} UNITY_BUILD_MODE GROUP)
 
-# These two change the flags of Eigen, so they use the headers alone.
+# OpenMP changes the code of the engine, so this one uses the headers alone.
 kyfan_add_tests(thread_tests solve/threads.cpp)
 if(OpenMP_FOUND)
   target_sources(thread_tests PRIVATE solve/openmp.cpp)
@@ -40,10 +40,10 @@ set_target_properties(thread_tests PROPERTIES UNITY_BUILD ${KYFAN_UNITY_BUILD})
 
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
   target_compile_definitions(kyfan_test_support PUBLIC KYFAN_SANITIZED)
-else()  # this one replaces the allocator, as a sanitizer does
+elseif(CMAKE_SYSTEM_NAME STREQUAL "Linux")  # this one replaces the allocator, as a sanitizer does
   kyfan_add_tests(allocation_tests solve/allocation.cpp)
-  target_compile_definitions(allocation_tests PRIVATE EIGEN_RUNTIME_NO_MALLOC)
-  target_compile_options(allocation_tests PRIVATE -UNDEBUG)
+  target_link_libraries(allocation_tests PRIVATE kyfan_development)
+  target_link_options(allocation_tests PRIVATE LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc)
 endif()
 
 add_executable(portability structure/portability.cpp)

@@ -59,7 +59,8 @@ TEST_CASE("bifunction: a kink is not smoothed into a false solution and an inner
     };
     const auto plain =
         kyfan::solve(kyfan::bifunction(f), kyfan::Box(1, -5.0, 5.0), vec(3), {.max_iterations = 2000});
-    CHECK((!plain.converged() || std::abs(plain.x[0]) < 1e-8));
+    CAPTURE(plain);
+    CHECK(std::abs(plain.x[0]) < 1e-8);
 
     const Gradient sign = [](const VectorXd& x, const VectorXd& y) {
         return vec(x[0] - 0.5 + (y[0] > 0 ? 1 : -1));

@@ -1,6 +1,6 @@
 // The public complementarity problems, read by the ampl program's own reader.
 
-#include <ampl_parts/model.hpp>
+#include <ampl/model.hpp>
 #include <kyfan/solve/solve.hpp>
 #include <support/data.hpp>
 #include <support/helpers.hpp>
@@ -11,9 +11,9 @@ namespace {
 
 /// A file with its model.
 struct PublicModel {
-    example::NlFile file;
-    example::Structure structure;
-    example::AmplModel model;
+    ampl::NlFile file;
+    ampl::Structure structure;
+    ampl::Model model;
     VectorXd start;
 
     explicit PublicModel(const IndexRow& row)
@@ -29,7 +29,7 @@ struct Outcome {
 };
 
 /// Solves for x/`of_x` with F multiplied by `of_field`, and judges the answer in the model's own units.
-Outcome solve_in_units(const example::AmplModel& model, const VectorXd& start, const VectorXd& of_x,
+Outcome solve_in_units(const ampl::Model& model, const VectorXd& start, const VectorXd& of_x,
                        const VectorXd& of_field, const kyfan::Options& options, double allowed) {
     const auto original = [&](const VectorXd& z) -> VectorXd {
         return z.cwiseProduct(of_x).cwiseMax(model.lower()).cwiseMin(model.upper());
@@ -59,7 +59,7 @@ TEST_CASE("ampl: every public problem is solved with fewer evaluations than PATH
     for (const IndexRow& row : data_index("mcp")) {
         CAPTURE(row.at("name"));
         const PublicModel given(row);
-        const example::AmplModel& model = given.model;
+        const ampl::Model& model = given.model;
         const VectorXd ones = VectorXd::Ones(given.start.size());
         const double tolerance = std::stod(row.at("tolerance"));
         const Outcome outcome = solve_in_units(model, given.start, ones, ones, {.tolerance = tolerance}, tolerance);
@@ -78,7 +78,7 @@ TEST_CASE("ampl: nineteen in twenty are solved from moved starts in other units"
     int failures = 0;
     for (const IndexRow& row : data_index("mcp")) {
         const PublicModel given(row);
-        const example::AmplModel& model = given.model;
+        const ampl::Model& model = given.model;
         const Index n = given.start.size();
         const auto units = [&]() -> VectorXd { return (std::log(1e4) * random.vector(n)).array().exp(); };
         const VectorXd start = given.start.cwiseProduct(random.vector(n, 0.8, 1.2));

@@ -1,5 +1,6 @@
 // libFuzzer's entry to the file readers. They may refuse a text by FileError, and must do nothing else but read it.
 
+#include <kyfan/core/link_ends.hpp>
 #include <kyfan/io/matrix_file.hpp>
 #include <kyfan/io/route_file.hpp>
 #include <kyfan/io/tntp.hpp>

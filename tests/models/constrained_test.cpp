@@ -191,10 +191,21 @@ TEST_CASE("constrained: constraints that cannot be met are proved so") {
     const Field touching = [](const VectorXd& x) {
         return vec((x - vec(1, 0)).squaredNorm() - 1, (x + vec(1, 0)).squaredNorm() - 1);
     };
-    const auto lone =
-        kyfan::solve(pull_to(vec(1, 1)), kyfan::Constrained(plane(), touching), {.max_iterations = 500});
-    CHECK(lone.status != Status::infeasible);
-    CHECK((!lone.converged() || lone.x.norm() < 1e-6));
+    // The larger g is at least ‖x‖², so a tolerance on it bounds x by its root.
+    const auto lone = kyfan::solve(pull_to(vec(1, 1)), kyfan::Constrained(plane(), touching), {.tolerance = 0.01});
+    CAPTURE(lone);
+    CHECK(lone.converged());
+    CHECK(lone.x.norm() <= 0.1);
+    CHECK(kyfan::solve(pull_to(vec(1, 1)), kyfan::Constrained(plane(), touching), {.max_iterations = 500}).status !=
+          Status::infeasible);
+}
+
+TEST_CASE("constrained: a failure counts g among the rows") {
+    const kyfan::Constrained disc(plane(), Field([](const VectorXd& x) { return vec(-1, x.squaredNorm() - 1); }));
+    const auto result = kyfan::solve(pull_to(vec(3, 0)), disc, vec(3, 1), {.max_iterations = 0});
+    CHECK(result.worst_rows == std::vector<Index>{1});
+    CHECK(result.worst_variables == std::vector<Index>{1});
+    CHECK(mentions(result.message, "variable 1, and at row 1"));
 }
 
 TEST_CASE("constrained: a g that is NaN, or whose sizes disagree, is named as the cause") {

@@ -1,10 +1,10 @@
-# Projects outside the checkout build and run the README's program.
+# Projects outside the checkout build and run a program: through find_package and compiled, the README's.
 set(routes find_package FetchContent compiled)
 if(KYFAN_WITH_PETSC)
   list(APPEND routes component)
 endif()
 foreach(route IN LISTS routes)
-  add_test(NAME "package: the README's program through ${route}" COMMAND ${CMAKE_COMMAND}
+  add_test(NAME "package: a program through ${route}" COMMAND ${CMAKE_COMMAND}
     -DROUTE=${route} -DVERSION=${PROJECT_VERSION} -DSOURCE=${PROJECT_SOURCE_DIR} -DBINARY=${PROJECT_BINARY_DIR}
     -DCOMPILER=${CMAKE_CXX_COMPILER} -DEIGEN_DIR=${Eigen3_DIR} -DEIGEN_SOURCE=${eigen_SOURCE_DIR}
     -P ${CMAKE_CURRENT_SOURCE_DIR}/consumer.cmake)

@@ -1,4 +1,4 @@
-# Makes a project in a temporary folder, gets kyfan by ROUTE, and runs the README's program.
+# Makes a project in a temporary folder, gets kyfan by ROUTE, and runs a program.
 function(run)
   execute_process(COMMAND ${ARGN} RESULT_VARIABLE failed OUTPUT_VARIABLE output ERROR_VARIABLE output)
   if(failed)
@@ -10,8 +10,16 @@ endfunction()
 execute_process(COMMAND mktemp -d OUTPUT_VARIABLE work OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
 file(READ ${SOURCE}/README.md readme)
 string(REGEX MATCH "```cpp\n([^`]*)```" block "${readme}")
+set(program "${CMAKE_MATCH_1}")
+set(expected "36\\.9325.*39\\.179.*status: converged")
+if(ROUTE MATCHES "FetchContent|component")
+  # These differ only in how they find the headers, so they are spared the compilation of a solve.
+  set(program "#include <iostream>\n#include <kyfan/kyfan.hpp>
+int main() { std::cout << kyfan::project(kyfan::Simplex(2), Eigen::Vector2d(2.5, 2)).transpose(); }\n")
+  set(expected "0\\.75 0\\.25")
+endif()
 
-file(WRITE ${work}/user/main.cpp "${CMAKE_MATCH_1}")
+file(WRITE ${work}/user/main.cpp "${program}")
 string(REGEX MATCH "(.*)\\.(.*)\\.(.*)" parts ${VERSION})
 file(APPEND ${work}/user/main.cpp "static_assert(KYFAN_VERSION_MAJOR == ${CMAKE_MATCH_1} && KYFAN_VERSION_MINOR == ${CMAKE_MATCH_2} &&
   KYFAN_VERSION_PATCH == ${CMAKE_MATCH_3});\n")
@@ -56,6 +64,6 @@ run(${CMAKE_COMMAND} -S ${work}/user -B ${work}/build -DCMAKE_CXX_COMPILER=${COM
 run(${CMAKE_COMMAND} --build ${work}/build)
 run(${work}/build/user)
 file(REMOVE_RECURSE ${work})
-if(NOT output MATCHES "36\\.9325.*39\\.179.*status: converged")
+if(NOT output MATCHES "${expected}")
   message(FATAL_ERROR "unexpected output:\n${output}")
 endif()

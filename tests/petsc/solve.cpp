@@ -98,7 +98,6 @@ TEST_CASE("solve: Newton's method from a start where its full steps run away") {
                                      petsc::box(x, PETSC_NINFINITY, PETSC_INFINITY), x, {.tolerance = 1e-11});
     CAPTURE(result);
     CHECK(result.converged());
-    CHECK(result.method == "active-set Newton");
     CHECK(error(division.whole(x), planted) < 1e-9);
 }
 

@@ -73,20 +73,19 @@ TEST_CASE("solve: an ill-conditioned sparse problem takes few iterations") {
     CHECK(error(result.x, parabola) < 1e-8 * parabola.maxCoeff());
 }
 
-TEST_CASE("solve: sweeps solve a matrix with a strong diagonal and give way on one without") {
+TEST_CASE("solve: dense and sparse matrices with a strong diagonal and without") {
     Random random(1);
-    const auto check = [&](const auto& matrix, bool by_sweeps) {
+    const auto check = [&](const auto& matrix) {
         const VectorXd split = random.vector(matrix.rows());
         const auto result = solve_lcp(matrix, (-split).cwiseMax(0) - matrix * split.cwiseMax(0));
         CAPTURE(result);
         CHECK(result.converged());
-        CHECK(result.method.ends_with("sweeps") == by_sweeps);
         CHECK(error(result.x, split.cwiseMax(0)) < 1e-7);
     };
-    check(MatrixXd(random.monotone(150, 300)), true);
-    check(mesh(60, 0.1), true);
-    check(MatrixXd(random.monotone(150, 0) + MatrixXd::Identity(150, 150) / 100), false);
-    check(Sparse((random.monotone(150, 0) + MatrixXd::Identity(150, 150) / 100).sparseView()), false);
+    check(MatrixXd(random.monotone(150, 300)));
+    check(mesh(60, 0.1));
+    check(MatrixXd(random.monotone(150, 0) + MatrixXd::Identity(150, 150) / 100));
+    check(Sparse((random.monotone(150, 0) + MatrixXd::Identity(150, 150) / 100).sparseView()));
 }
 
 TEST_CASE("solve: a solver is reused on a changed offset and on a changed matrix") {

@@ -1,4 +1,4 @@
-// Built with EIGEN_RUNTIME_NO_MALLOC, so Eigen aborts on a forbidden allocation; all others are counted here.
+// Linked with --wrap, so that each call of malloc, calloc or realloc, from Eigen or from `new`, is counted here.
 
 #include <cstdlib>
 #include <kyfan/kyfan.hpp>
@@ -14,9 +14,7 @@ std::size_t allocations = 0;
 template <class Work>
 std::size_t allocations_in(Work&& work) {
     const std::size_t before = allocations;
-    Eigen::internal::set_is_malloc_allowed(false);
     work();
-    Eigen::internal::set_is_malloc_allowed(true);
     return allocations - before;
 }
 
@@ -31,8 +29,23 @@ std::size_t allocations_in_steps(auto solver) {
 
 }  // namespace
 
-[[gnu::noinline]] void* operator new(std::size_t size) {
+void* real_realloc(void* memory, std::size_t size) asm("__real_realloc");
+void* real_calloc(std::size_t count, std::size_t size) asm("__real_calloc");
+void* counted_malloc(std::size_t size) asm("__wrap_malloc");
+void* counted_calloc(std::size_t count, std::size_t size) asm("__wrap_calloc");
+void* counted_realloc(void* memory, std::size_t size) asm("__wrap_realloc");
+
+void* counted_malloc(std::size_t size) { return counted_realloc(nullptr, size); }
+void* counted_calloc(std::size_t count, std::size_t size) {
     ++allocations;
+    return real_calloc(count, size);
+}
+void* counted_realloc(void* memory, std::size_t size) {
+    ++allocations;
+    return real_realloc(memory, size);
+}
+
+[[gnu::noinline]] void* operator new(std::size_t size) {
     void* memory = std::malloc(std::max<std::size_t>(size, 1));
     if (memory == nullptr) {
         throw std::bad_alloc();
@@ -56,6 +69,7 @@ TEST_CASE("allocation: none in the steps of a small dense problem") {
                                kyfan::Halfspace(random.vector(10), 0),
                                kyfan::Polyhedron(random.matrix(15, 10), -VectorXd::Ones(15), VectorXd::Ones(15)));
     CHECK(allocations_in([] { operator delete(operator new(1)); }) == 1);
+    CHECK(allocations_in([&] { kyfan::solve(f, box); }) > 20);  // most are the engine's
     CHECK(allocations_in_steps(kyfan::Solver(f, box, offset)) == 0);
     CHECK(allocations_in_steps(kyfan::Solver(f, mixed, offset)) == 0);
     const kyfan::Polyhedron rows(random.matrix(15, n), -VectorXd::Ones(15), VectorXd::Ones(15));

@@ -74,7 +74,6 @@ Sparse second_differences(Index size) {
 }  // namespace
 
 TEST_CASE("cones: planted problems, singular and skew, with a unit for each block") {
-    int by_core = 0;
     for (int seed = 0; seed < 120; seed += seed_stride) {
         Random random(seed);
         const PlantedCones planted(random);
@@ -91,9 +90,7 @@ TEST_CASE("cones: planted problems, singular and skew, with a unit for each bloc
         CHECK(result.converged());
         CHECK((result.x - nearest).cwiseProduct(per_unit).norm() < 1e-8);
         CHECK(result.iterations < 200);
-        by_core += result.method == "interior point" ? 1 : 0;
     }
-    CHECK(by_core > 60 / seed_stride);
 }
 
 TEST_CASE("cones: one large ball or cone leaves the system sparse") {

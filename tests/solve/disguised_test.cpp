@@ -41,22 +41,13 @@ void solve_on_every_set(Disguise disguise) {
     tally.check();
 }
 
-/// A problem with no solution on the set, which the rows describe if it is polyhedral. Each variable has a unit
-/// that is a power of two, so that the data stay exact.
-struct Hopeless {
-    int seed;
-    Random random{seed};
-    Index n = random.integer(2, 7);
-    VectorXd point = integers(n, 1, 2, random);
-    VectorXd direction = integers(n, 1, 2, random);
-    VectorXd units =
-        VectorXd::NullaryExpr(n, [&] { return seed % 4 < 2 ? 1 : std::exp2(random.integer(-30, 30)); });
-
+/// A problem with no solution on the set, which the rows describe if it is polyhedral.
+struct Hopeless : DrawnRay {
     /// The result in the true units. Without a proof, only a limit can end a drift.
     template <class Set>
     kyfan::Result<VectorXd> solve_on(const Set& set) {
         const HopelessField field(direction, random);
-        const VectorXd start = (random.one_in(2) ? 0 : 1) * random.vector(n, -3, 3).cwiseQuotient(units);
+        const VectorXd start = draw_start();
         auto result = solve_by_seed(seed, units.asDiagonal() * field.matrix * units.asDiagonal(),
                                     field.offset.cwiseProduct(units), set, start,
                                     {.max_iterations = seed % 64 < 2 ? 5000 : 400});
@@ -107,7 +98,8 @@ TEST_CASE("disguised: no solution, and a proof of that where one is promised") {
     seeds.push_back(4'022'606);  // a variable runs away that is not in its own condition
     seeds.push_back(4'049'663);  // far out in a cone, the rounding of the projection looks like a response
     for (const int seed : seeds) {
-        Hopeless p{seed};
+        Hopeless p{{seed}};
+        p.draw_units();
         const Index n = p.n;
         p.direction[0] = p.random.integer(1, 2);
 

@@ -118,7 +118,8 @@ TEST_CASE("hard cases: a residual that a projection has rounded to zero proves n
         const VectorXd near_the_bottom = vec(3 + 2 * std::sin(k * 1e-3), 3 - 2 * std::cos(k * 1e-3));
         const Solved result = solve_on(Ball(vec(3, 3), 2), weight, near_the_bottom);
         CAPTURE(k, result);
-        CHECK((!result.converged() || error(result.x, vec(3, 1)) < 1e-7));
+        CHECK(result.converged());
+        CHECK(error(result.x, vec(3, 1)) < 1e-7);
     }
 }
 
@@ -147,7 +148,8 @@ TEST_CASE("hard cases: units and far starts on sets other than a box") {
         const Solved scaled =
             solve_on(set, linear(vec(1e5, 1e-5).asDiagonal(), vec(-0.5e5, -0.5e-5)), vec(0.9, 0.1));
         CAPTURE(scaled, scaled.x);
-        CHECK((!scaled.converged() || error(scaled.x, vec(0.5, 0.5)) < 1e-4));
+        CHECK(scaled.converged());
+        CHECK(error(scaled.x, vec(0.5, 0.5)) < 1e-4);
     };
     check_on(Ball(vec(0, 0), 100));
     check_on(Simplex(2));

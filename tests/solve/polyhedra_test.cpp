@@ -51,7 +51,7 @@ TEST_CASE("polyhedra: public programs as given, shuffled and rescaled, and with 
     }
 }
 
-TEST_CASE("polyhedra: a hard projection goes to the core, and its answer is the nearest point") {
+TEST_CASE("polyhedra: a hard projection goes to the engine, and its answer is the nearest point") {
     for (bench::QuadraticProgram& program : modest_programs()) {
         const VectorXd target = Random(1).vector(program.q.size());
         const VectorXd nearest = kyfan::project(kyfan::Polyhedron(program.a, program.lower, program.upper), target);

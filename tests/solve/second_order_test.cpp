@@ -29,7 +29,7 @@ TEST_CASE("solve: an affine problem on a polyhedron keeps the promises of every 
     const kyfan::Polyhedron set(Sparse(game.rows.sparseView()), game.lower, game.upper);
     const Sparse matrix = game.matrix.sparseView();
     const auto result = kyfan::solve(kyfan::affine(matrix, game.offset), set);
-    CHECK(result.method == "interior point");
+    CHECK(result.converged());
     CHECK(error(result.x, game.solution) < 1e-10);
     CHECK(error(result.multipliers, game.multipliers) < 1e-10);
     CHECK(kyfan::solve(kyfan::affine(matrix, game.offset), set, result.x).iterations == 0);
@@ -79,7 +79,7 @@ TEST_CASE("solve: an ill-conditioned field on a simplex with a Jacobian from Aut
     CHECK(error(result.x, solution) < 1e-8);
 }
 
-TEST_CASE("solve: an ill-conditioned field on a ball is finished by Newton's method") {
+TEST_CASE("solve: an ill-conditioned field on a ball is solved to rounding") {
     Random random(1);
     const MatrixXd basis = random.matrix(40, 40).householderQr().householderQ();
     const MatrixXd matrix =
@@ -88,7 +88,7 @@ TEST_CASE("solve: an ill-conditioned field on a ball is finished by Newton's met
     const auto result = kyfan::solve(kyfan::variational(linear(matrix, -matrix * solution - 1e-6 * solution)),
                                      kyfan::Ball(VectorXd::Zero(40), 1), {.tolerance = 1e-14});
     CAPTURE(result);
-    CHECK((result.converged() && result.method == "Newton-Krylov"));
+    CHECK(result.converged());
     CHECK(error(result.x, solution) < 1e-7);
 }
 

@@ -170,6 +170,22 @@ inline MatrixXd integers(Index rows, Index columns, int most, Random& random) {
     return MatrixXd::NullaryExpr(rows, columns, [&] { return random.integer(-most, most); });
 }
 
+/// A point of a set, a direction along which the set goes on for ever, and a unit for each variable. Small
+/// integers, and units that are powers of two, keep the data exact.
+struct DrawnRay {
+    int seed;
+    Random random{seed};
+    Index n = random.integer(2, 7);
+    VectorXd point = integers(n, 1, 2, random);
+    VectorXd direction = integers(n, 1, 2, random);
+    VectorXd units{};
+
+    void draw_units() {
+        units = VectorXd::NullaryExpr(n, [&] { return seed % 4 < 2 ? 1 : std::exp2(random.integer(-30, 30)); });
+    }
+    VectorXd draw_start() { return (random.one_in(2) ? 0 : 1) * random.vector(n, -3, 3).cwiseQuotient(units); }
+};
+
 /// A monotone F = Mx + q in small integers, with F(x)ᵀd < 0 for every x. No set that goes on for ever along d has a
 /// solution.
 struct HopelessField {

@@ -1,10 +1,10 @@
 #pragma once
 
-// A problem for the Newton core alone, made of plain matrices and functions.
+// A problem for the stages alone, made of plain matrices and functions.
 
+#include <kyfan/engine/stage_list.hpp>
 #include <kyfan/newton/conditions.hpp>
-#include <kyfan/newton/dense_system.hpp>
-#include <kyfan/newton/sparse_system.hpp>
+#include <kyfan/problem/linear_algebra.hpp>
 #include <support/helpers.hpp>
 
 namespace test {
@@ -30,81 +30,105 @@ inline Form form_of(const VectorXd& lower, const VectorXd& upper, const MatrixXd
     return form;
 }
 
-class PlainProblem final : public kyfan::detail::Field<double> {
+class PlainProblem : public kyfan::detail::Problem<double> {
 public:
-    using Jacobian = std::function<MatrixXd(const VectorXd&)>;
+    using Slopes = std::function<MatrixXd(const VectorXd&)>;
 
-    PlainProblem(Form form, test::Field field, Jacobian jacobian, bool sparse = false)
-        : form_(std::move(form)), field_(std::move(field)), jacobian_(std::move(jacobian)), sparse_(sparse) {}
+    PlainProblem(Form set, const test::Field& function, Slopes slopes, bool sparse = false) : function_(function) {
+        form = conic_form = std::make_shared<const Form>(std::move(set));
+        field = decltype(field)::make<CheckedField>(function, form);
+        jacobian = decltype(jacobian)::make<PlainJacobian>(std::move(slopes), sparse);
+        system = jacobian->make_system(*this, VectorXd());
+    }
 
-    PlainProblem(Form form, const MatrixXd& matrix, const VectorXd& offset, bool sparse = false)
+    PlainProblem(Form set, const MatrixXd& matrix, const VectorXd& offset, bool sparse = false)
         : PlainProblem(
-              std::move(form), linear(matrix, offset), [matrix](const VectorXd& /*x*/) { return matrix; }, sparse) {
-        affine_ = true;
+              std::move(set), linear(matrix, offset), [matrix](const VectorXd& /*x*/) { return matrix; }, sparse) {
+        is_affine = true;
     }
 
     [[nodiscard]] kyfan::detail::Conditions<double> conditions() {
-        using System = kyfan::detail::LinearSystem<double>;
-        return {form_, *this, sparse_ ? static_cast<System&>(sparse_system_) : dense_system_, affine_};
+        return kyfan::detail::Conditions<double>(*this);
     }
 
     /// The point with no multipliers. The system is left with the Jacobian there.
     Iterate at(const VectorXd& x) {
         Iterate point;
-        point.z = VectorXd::Zero(form_.size());
+        point.z = VectorXd::Zero(form->size());
         point.z.head(x.size()) = x;
         REQUIRE(conditions().evaluate(point));
         linearise(point.z.head(x.size()), point.field, x);
         return point;
     }
 
+    /// The unknowns at which one stage ends, or is given up.
+    VectorXd end_of(kyfan::detail::StageMaker<double> make, const VectorXd& start,
+                    kyfan::detail::Patience patience = kyfan::detail::newton_patience) {
+        Iterate best = at(start);
+        auto stage = make();
+        REQUIRE(stage->begin(*this, best));
+        for (auto report = stage->step(*this, best); report.goes_on && patience.allows(report.merit);) {
+            report = stage->step(*this, best);
+        }
+        return best.z;
+    }
+
     /// The largest violation of the optimality conditions, by arithmetic of its own.
     [[nodiscard]] double violation(const VectorXd& z) const {
-        const MatrixXd rows = form_.matrix();
+        const MatrixXd rows = form->matrix();
         const VectorXd x = z.head(rows.cols());
         const VectorXd y = z.tail(rows.rows());
         VectorXd level(z.size());
         VectorXd marginal(z.size());
         level << x, rows * x;
-        marginal << field_(x) + rows.transpose() * y, -y;
-        return error(level, (level - marginal).cwiseMax(form_.lower()).cwiseMin(form_.upper()));
-    }
-
-    [[nodiscard]] int evaluations() const { return evaluations_; }
-
-    bool evaluate(kyfan::detail::In<double> x, kyfan::detail::Out<double> out) override {
-        ++evaluations_;
-        if ((x.array() < form_.lower().head(x.size()).array()).any() ||
-            (x.array() > form_.upper().head(x.size()).array()).any()) {
-            FAIL("F was called outside the bounds");
-        }
-        out = field_(x);
-        return out.allFinite();
-    }
-
-    bool linearise(kyfan::detail::In<double> x, kyfan::detail::In<double> /*value*/,
-                   kyfan::detail::In<double> /*units*/) override {
-        const MatrixXd matrix = jacobian_(x);
-        if (!matrix.allFinite()) {
-            return false;
-        }
-        if (sparse_) {
-            sparse_system_.own() = matrix.sparseView();
-        } else {
-            dense_system_.own(x.size()) = matrix;
-        }
-        return true;
+        marginal << function_(x) + rows.transpose() * y, -y;
+        return error(level, (level - marginal).cwiseMax(form->lower()).cwiseMin(form->upper()));
     }
 
 private:
-    Form form_;
-    test::Field field_;
-    Jacobian jacobian_;
-    bool sparse_;
-    bool affine_ = false;
-    int evaluations_ = 0;
-    kyfan::detail::DenseSystem<double> dense_system_;
-    kyfan::detail::SparseSystem<double> sparse_system_;
+    struct CheckedField final : kyfan::detail::Field<double> {
+        CheckedField(test::Field given, std::shared_ptr<const Form> set)
+            : function(std::move(given)), bounds(std::move(set)) {}
+
+        bool evaluate(const VectorXd& x, VectorXd& out) override {
+            if ((x.array() < bounds->lower().head(x.size()).array()).any() ||
+                (x.array() > bounds->upper().head(x.size()).array()).any()) {
+                FAIL("F was called outside the bounds");
+            }
+            return (out = function(x)).allFinite();
+        }
+
+        test::Field function;
+        std::shared_ptr<const Form> bounds;
+    };
+
+    struct PlainJacobian final : kyfan::detail::Jacobian<double> {
+        using In = kyfan::detail::In<double>;
+
+        PlainJacobian(Slopes given, bool sparse) : slopes(std::move(given)), is_sparse(sparse) {}
+
+        kyfan::detail::Polymorphic<kyfan::detail::LinearSystem<double>> make_system(Problem& /*problem*/,
+                                                                                    In /*x*/) override {
+            return is_sparse ? kyfan::detail::sparse_system<double>() : kyfan::detail::dense_system<double>();
+        }
+        bool evaluate(Problem& /*problem*/, In x, In /*value*/, In /*units*/,
+                      kyfan::detail::JacobianMatrix<double>& out) override {
+            const MatrixXd matrix = slopes(x);
+            is_sparse ? out.take(Sparse(matrix.sparseView())) : out.take(MatrixXd(matrix));
+            return matrix.allFinite();
+        }
+
+        Slopes slopes;
+        bool is_sparse;
+    };
+
+    test::Field function_;
 };
+
+inline PlainProblem on_interval(double lower, double upper, const std::function<double(double)>& function,
+                                const std::function<double(double)>& slope) {
+    return {form_of(vec(lower), vec(upper)), entrywise(function),
+            [slope](const VectorXd& x) { return MatrixXd{{slope(x[0])}}; }};
+}
 
 }  // namespace test

@@ -140,10 +140,10 @@ private:
     VectorX<Scalar> lower_, upper_;
 };
 
-/// x − P(x − force) on a box, in a form that a large x cannot round to zero. Entries of `force` may be infinite.
-template <class X, class Force, class Limits>
-auto box_residual(const X& x, const Force& force, const Limits& lower, const Limits& upper) {
-    return force.cwiseMax(x - upper).cwiseMin(x - lower);
+/// x − P(x − move) on a box, in a form that a large x cannot round to zero. Entries of `move` may be infinite.
+template <class X, class Move, class Limits>
+auto box_residual(const X& x, const Move& move, const Limits& lower, const Limits& upper) {
+    return move.cwiseMax(x - upper).cwiseMin(x - lower);
 }
 
 /// F(x) = ∂₂f(x,x).

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <exception>
 #include <kyfan/core/options.hpp>
+#include <kyfan/core/space.hpp>
 
 namespace kyfan::detail {
 
@@ -43,8 +44,8 @@ public:
         return std::nullopt;
     }
 
-    template <class Space>
-    void check(const Space& space) const {
+    template <class Space = EuclideanSpace>
+    void check(const Space& space = {}) const {
         if (const std::optional<Status> status = passed(space)) {
             throw Interruption(*status);
         }

@@ -22,16 +22,12 @@ namespace detail {
 class Breakdown : public std::runtime_error {
 public:
     explicit Breakdown(Status status) : Breakdown(status, describe(status).advice) {}
-    /// `advice` must be a literal: the result keeps a view of it.
-    Breakdown(Status status, std::string_view advice)
-        : std::runtime_error(std::string(advice)), status_(status), advice_(advice) {}
+    Breakdown(Status status, std::string_view advice) : std::runtime_error(std::string(advice)), status_(status) {}
 
     [[nodiscard]] Status status() const { return status_; }
-    [[nodiscard]] std::string_view advice() const { return advice_; }
 
 private:
     Status status_;
-    std::string_view advice_;
 };
 
 template <class... Pieces>
@@ -106,6 +102,7 @@ PlainVector<Vector> finite_copy(std::string_view name, const Vector& values) {
     return copy;
 }
 
+/// Refuses bounds that cross or are no numbers.
 template <class Scalar>
 void require_ordered_bounds(std::string_view owner, const VectorX<Scalar>& lower, const VectorX<Scalar>& upper) {
     for (Index i = 0; i < lower.size(); ++i) {

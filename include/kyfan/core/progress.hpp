@@ -42,6 +42,17 @@ struct NoObserver {
     void operator()(const auto& /*progress*/) const {}
 };
 
+/// The same progress with other vectors.
+template <class Vector, class Other>
+Progress<Vector> with_points(const Progress<Other>& from, const Vector& x, const Vector& iterate) {
+    return {from.iteration,   x,
+            iterate,          static_cast<typename Vector::Scalar>(from.residual),
+            from.step,        from.evaluations,
+            from.projections, from.seconds,
+            from.move,        from.previous_norm,
+            from.prediction};
+}
+
 template <class Watch, class Vector>
 Action consult(Watch& observer, const Progress<Vector>& progress) {
     if constexpr (std::is_void_v<decltype(observer(progress))>) {

@@ -4,7 +4,9 @@
 #include <kyfan/core/status.hpp>
 #include <kyfan/core/types.hpp>
 #include <ostream>
+#include <string>
 #include <string_view>
+#include <vector>
 
 namespace kyfan {
 
@@ -25,8 +27,8 @@ struct Result {
     Vector x;                                    ///< The solution, or else the best finite point seen.
     Scalar residual = detail::infinity<Scalar>;  ///< ‖x − P_C(x − F(x))‖∞, or the KKT residual.
     Status status = Status::iteration_limit;     ///< Why the solve ended.
-    std::string_view message;                    ///< What to try next; empty after success.
-    std::string_view method;  ///< The name of the method, or of the route of the plain solve, that produced x.
+    std::string message;                         ///< What to try next; empty after success.
+    std::string_view method;  ///< The name of the method, or of the stage of the plain solve, that produced x.
     ConvergenceTest test;     ///< What x had to pass.
     /// On a `Polyhedron`, y with F(x) + Aᵀy = 0, positive on an active upper bound. After the plain solve on a
     /// `Constrained` set, those of g follow. Otherwise empty.
@@ -39,12 +41,41 @@ struct Result {
     /// under which the rows contradict each other. With `diverged`: a direction d along which C goes on for ever,
     /// with F(x)ᵀd < 0 on all of C.
     detail::VectorX<Scalar> certificate;
+    /// @{
+    /// After a failure, up to five of each, worst first and counted from 0: where the residual is largest, or on
+    /// what the certificate rests most. Rows are numbered as in `multipliers` and `certificate`.
+    std::vector<Index> worst_variables, worst_rows;
+    /// @}
 
     /// Whether x is finite, lies in C and has passed the test.
     [[nodiscard]] bool converged() const { return status == Status::converged; }
 };
 
 namespace detail {
+
+/// The same result with another type of x. It moves from what keeps its type.
+template <class Vector, class Other>
+Result<Vector> converted_result(Result<Other>& from) {
+    if constexpr (std::same_as<Vector, Other>) {
+        return std::move(from);
+    } else {
+        using Scalar = typename Vector::Scalar;
+        return {from.x.template cast<Scalar>(),
+                static_cast<Scalar>(from.residual),
+                from.status,
+                std::move(from.message),
+                from.method,
+                from.test,
+                from.multipliers.template cast<Scalar>(),
+                from.average.template cast<Scalar>(),
+                from.iterations,
+                from.evaluations,
+                from.projections,
+                from.certificate.template cast<Scalar>(),
+                std::move(from.worst_variables),
+                std::move(from.worst_rows)};
+    }
+}
 
 template <class Vector>
 std::ostream& print_ending(std::ostream& out, const Result<Vector>& result) {

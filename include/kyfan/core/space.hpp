@@ -24,6 +24,11 @@ public:
     [[nodiscard]] Terms weigh(const Eigen::ArrayBase<Terms>& terms) const {
         return terms.derived();
     }
+    /// The weighted sum of this process's terms.
+    template <class Terms>
+    [[nodiscard]] typename Terms::Scalar sum_here(const Terms& terms) const {
+        return sum_of(self().weigh(terms));
+    }
     [[nodiscard]] double weight(Index /*coordinate*/) const { return 1; }
     [[nodiscard]] Derived segment(Index /*start*/, Index /*size*/) const { return self(); }
     void require_dimension(Index /*dimension*/) const {}
@@ -69,8 +74,8 @@ public:
     template <class First, class... Others>
     [[nodiscard]] auto sums(const First& first, const Others&... others) const {
         using Scalar = typename First::Scalar;
-        std::array<Scalar, 1 + sizeof...(Others)> totals{sum_of(self().weigh(first.array())),
-                                                         sum_of(self().weigh(others.array()))...};
+        std::array<Scalar, 1 + sizeof...(Others)> totals{self().sum_here(first.array()),
+                                                         self().sum_here(others.array())...};
         self().add_across(std::span<Scalar>(totals));
         return totals;
     }
@@ -134,8 +139,21 @@ private:
         if (!(square < tiniest<Scalar> / epsilon<Scalar> || std::isinf(square))) {
             return std::sqrt(square);
         }
-        const Scalar unit = max_norm(x);
-        return unit == 0 || std::isinf(unit) ? unit : unit * std::sqrt(squared_norm(x / unit));
+        // This is rare, so it takes plain loops, which are quick to compile.
+        Scalar unit = 0;
+        for (Index i = 0; i < x.size(); ++i) {
+            unit = std::max(unit, std::abs(x.coeff(i)));
+        }
+        unit = self().max_across(unit);
+        if (unit == 0 || std::isinf(unit)) {
+            return unit;
+        }
+        Scalar sum = 0;
+        for (Index i = 0; i < x.size(); ++i) {
+            sum += static_cast<Scalar>(self().weight(i)) * (x.coeff(i) / unit) * (x.coeff(i) / unit);
+        }
+        self().add_across(std::span<Scalar>(&sum, 1));
+        return unit * std::sqrt(sum);
     }
 
     [[nodiscard]] const Derived& self() const { return static_cast<const Derived&>(*this); }

@@ -13,6 +13,13 @@
 #include <type_traits>
 #include <utility>
 
+// Marks a function that is no template, and whose body is in kyfan::compiled if that is used.
+#ifdef KYFAN_COMPILED
+#define KYFAN_INLINE
+#else
+#define KYFAN_INLINE inline
+#endif
+
 namespace kyfan {
 
 /// The signed type of sizes and of positions, which count from 0.
@@ -38,6 +45,14 @@ template <class Scalar>
 using In = const Eigen::Ref<const VectorX<Scalar>>&;
 template <class Scalar>
 using Out = Eigen::Ref<VectorX<Scalar>>;
+/// One that can be stored and returned.
+template <class Scalar>
+using View = Eigen::Map<const VectorX<Scalar>>;
+
+template <class Vector>
+View<typename Vector::Scalar> view_of(const Vector& vector) {
+    return {vector.data(), vector.size()};
+}
 
 /// The column type that stores the value of an expression.
 template <class Expression>
@@ -57,9 +72,30 @@ template <class Scalar>
 inline constexpr Scalar infinity = std::numeric_limits<Scalar>::infinity();
 template <class Scalar>
 inline constexpr Scalar tiniest = std::numeric_limits<Scalar>::min();
-/// Files and other solvers write 1e20 for an absent bound. One of this size or more gives the problem no scale.
+
+/// The default bound on the backward error, for a scalar type with this epsilon. In double it leaves an error near
+/// 1e-8 up to condition number 100.
+constexpr double default_tolerance_at(long double precision) {
+    return precision > 1e-10L ? 1e-5 : (precision > 1e-17L ? 1e-10 : 1e-13);
+}
 template <class Scalar>
-inline constexpr Scalar stand_in_for_infinity = Scalar(1e19);
+inline constexpr double default_tolerance = default_tolerance_at(epsilon<Scalar>);
+
+/// |part|/whole, where nothing out of nothing is 0.
+template <class Scalar>
+Scalar share_of(Scalar part, Scalar whole) {
+    return part == 0 ? 0 : (std::isfinite(part) ? std::abs(part) / whole : infinity<Scalar>);
+}
+
+/// Files and other solvers write 1e20 for an absent bound, so it becomes infinite here. Two bounds that are both so
+/// far out on one side are meant, and stay. So does that of a row whose `largest_entry` is huge as well.
+template <class Scalar>
+void drop_far_bounds(Scalar& lower, Scalar& upper, Scalar largest_entry = 1) {
+    const Scalar limit = std::max(Scalar(1e20), Scalar(1e10) * largest_entry);
+    const bool drops_lower = lower <= -limit && upper > -limit;
+    upper = upper >= limit && lower < limit ? infinity<Scalar> : upper;
+    lower = drops_lower ? -infinity<Scalar> : lower;
+}
 
 /// Up to this size, the workspace of a Newton step is taken at the start, so that no iteration allocates.
 inline constexpr Index largest_preallocated = 100;

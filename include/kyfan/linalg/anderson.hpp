@@ -67,8 +67,8 @@ private:
         Eigen::Matrix<Wide, memory, 2> products = Eigen::Matrix<Wide, memory, 2>::Zero();
         for (Index j = 0; j < count; ++j) {
             const auto column = residual_changes_.col(j).array();
-            products(j, 0) = sum_of(space.weigh(column * residual_changes_.col(newest).array()));
-            products(j, 1) = sum_of(space.weigh(column * last_residual_.array()));
+            products(j, 0) = space.sum_here(column * residual_changes_.col(newest).array());
+            products(j, 1) = space.sum_here(column * last_residual_.array());
         }
         space.add_across(std::span<Wide>(products.data(), 2 * memory));
         gram_.col(newest) = products.col(0);

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <array>
+#include <kyfan/core/deadline.hpp>
 #include <kyfan/core/types.hpp>
 
 // Kernels for the short loops of a factorisation, where the set-up of Eigen's own would cost more than the work.
@@ -120,11 +121,20 @@ void subtract_product(Strided<Scalar> c, Strided<const Scalar> a, Strided<const 
         Operand(b.entries, depth, columns, Eigen::OuterStride<>(b.stride));
 }
 
-/// The same for three blocks of one matrix.
+/// The same for three blocks of one matrix. A large product is cut into strips of columns, between which the
+/// deadline is asked.
 template <class Scalar>
 void subtract_product(Scalar* c, const Scalar* a, const Scalar* b, Index stride, Index rows, Index columns,
-                      Index depth) {
-    subtract_product<Scalar>({c, stride}, {a, stride}, {b, stride}, rows, columns, depth);
+                      Index depth, const Deadline& deadline) {
+    // A strip takes a few hundredths of a second, unless it would then be too narrow to repay packing A.
+    constexpr Index most_operations = 200'000'000;
+    constexpr Index least_width = 32;
+    const Index width = std::max(least_width, most_operations / std::max<Index>(rows * depth, 1));
+    for (Index j = 0; j < columns; j += width) {
+        deadline.check();
+        subtract_product<Scalar>({c + j * stride, stride}, {a, stride}, {b + j * stride, stride}, rows,
+                                 std::min(width, columns - j), depth);
+    }
 }
 
 }  // namespace kyfan::detail

@@ -1,17 +1,19 @@
 #pragma once
 
+#include <kyfan/core/memory.hpp>
 #include <kyfan/linalg/dense_kernels.hpp>
 
 namespace kyfan::detail {
 
 /// LU with partial pivoting, for matrices whose order changes. It splits the columns in halves (Toledo, 1997), so
-/// that nearly all the work is one matrix product. Eigen's own allocates its pivots each time, and takes four times
-/// as long to compile. This allocates only to grow.
+/// that nearly all the work is one matrix product. Eigen's own allocates its pivots each time, and cannot be
+/// interrupted. This allocates only to grow.
 template <class Scalar>
 class DenseLu {
 public:
     void reserve(Index order) {
         if (order > swaps_.size()) {
+            require_memory<Scalar>(static_cast<double>(order * order));
             storage_.resize(order * order);
             swaps_.resize(order);
         }
@@ -25,7 +27,10 @@ public:
     }
 
     /// False if the matrix is singular or not finite.
-    bool factor() { return factor_columns(0, order_); }
+    bool factor(const Deadline& deadline = {}) {
+        deadline_ = deadline;
+        return factor_columns(0, order_);
+    }
 
     /// In place. One right-hand side is bound by memory, so substitution by columns is as fast as any.
     void solve(Scalar* x) {
@@ -57,7 +62,7 @@ private:
         }
         solve_lower(first, middle, middle, last - middle);
         subtract_product(at(middle, middle), at(middle, first), at(first, middle), order_, order_ - middle,
-                         last - middle, middle - first);
+                         last - middle, middle - first, deadline_);
         if (!factor_columns(middle, last)) {
             return false;
         }
@@ -104,7 +109,7 @@ private:
         const Index middle = (first + last) / 2;
         solve_lower(first, middle, column, count);
         subtract_product(at(middle, column), at(middle, first), at(first, column), order_, last - middle, count,
-                         middle - first);
+                         middle - first, deadline_);
         solve_lower(middle, last, column, count);
     }
 
@@ -123,6 +128,7 @@ private:
     VectorX<Scalar> storage_;
     VectorX<Index> swaps_;
     Index order_ = 0;
+    Deadline deadline_;
 };
 
 }  // namespace kyfan::detail

@@ -72,7 +72,7 @@ public:
         }
     }
 
-    /// One iteration. Returns the largest force that its last sweep removed, which is about the residual.
+    /// One iteration. Returns the largest residual that its last sweep removed.
     Scalar relax(std::size_t depth = 0) {
         Level& level = levels_[depth];
         projected_sweep<true>(level);
@@ -144,7 +144,7 @@ private:
 
     [[nodiscard]] auto space() const { return levels_[0].halo.space(); }
 
-    /// Returns the largest force that it removed on this process.
+    /// Returns the largest residual that it removed on this process.
     template <bool Forward>
     static Scalar projected_sweep(Level& level) {
         level.halo.fill(level.x);
@@ -153,8 +153,8 @@ private:
             Scalar largest = forces[static_cast<std::size_t>(share)];
             for (Index k = first; k < last; ++k) {
                 const Index i = Forward ? k : first + last - 1 - k;
-                const Scalar force = level.b[i] - level.row_times(level.matrix.valuePtr(), i, level.x);
-                const Scalar moved = level.x[i] + force * level.own_inverse[i];
+                const Scalar residual = level.b[i] - level.row_times(level.matrix.valuePtr(), i, level.x);
+                const Scalar moved = level.x[i] + residual * level.own_inverse[i];
                 // Branches, since they are well predicted and keep the clamp off the chain from row to row.
                 if (moved <= level.lower[i]) [[unlikely]] {
                     level.x[i] = level.lower[i];
@@ -162,7 +162,7 @@ private:
                     level.x[i] = level.upper[i];
                 } else {
                     level.x[i] = moved;
-                    largest = std::max(largest, std::abs(force));
+                    largest = std::max(largest, std::abs(residual));
                 }
             }
             forces[static_cast<std::size_t>(share)] = largest;

@@ -86,8 +86,8 @@ private:
         Out<Scalar> field = state_.tail(move_.size());
         ColumnGroup<Scalar> pending;
         for (Index j = 0; j < x.size(); ++j) {
-            const Scalar force = field[j] + pending.row_times(matrix, j);
-            const Scalar moved = std::clamp(x[j] - force / (roots_[j] * roots_[j]), lower[j], upper[j]);
+            const Scalar residual = field[j] + pending.row_times(matrix, j);
+            const Scalar moved = std::clamp(x[j] - residual / (roots_[j] * roots_[j]), lower[j], upper[j]);
             move_[j] = moved - std::exchange(x[j], moved);
             pending.add(matrix, j, move_[j], field);
         }

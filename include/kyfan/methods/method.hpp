@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kyfan/linalg/shortening.hpp>
 #include <kyfan/methods/policies.hpp>
 #include <kyfan/prox/regions.hpp>
 #include <optional>
@@ -40,26 +41,16 @@ struct MethodDefaults {
     static constexpr int longest_check_gap = 32;
     /// Whether the limit is a particular solution, so that passing through another is no reason to stop.
     static constexpr bool anchored = false;
+    static constexpr bool needs_jacobian = false;
 
     static SED geometry() { return {}; }
     static void validate(const Theorem& /*theorem*/) {}
-
-    /// Finds the first point from the user's start.
-    static void enter(auto& problem, const auto& x0, auto& first) { problem.enter(x0, first); }
 
     static auto& iterate(auto& state) { return state.x; }
     /// The point of C that is tested and returned.
     static auto& candidate(auto& state) { return state.x; }
     static double step_size(const auto& state) { return state.step; }
     static double prediction(const auto& state) { return state.prediction; }
-
-    /// False if the last step has left the candidate as it was, which spares a check.
-    static bool has_new_candidate(const auto& /*state*/) { return true; }
-
-    /// Tells the state the residual that the user asks for, or 0, so that an inner loop need not go further.
-    static void aim_at(auto& /*state*/, double /*tolerance*/) {}
-    /// Takes the memory that a step would otherwise take when it first needs it.
-    static void reserve(auto& /*problem*/, auto& /*state*/) {}
 
     /// The point that `Options::keep_average` averages.
     static auto& averaged(auto& state) { return state.x; }
@@ -70,18 +61,6 @@ struct MethodDefaults {
         return 0;
     }
 };
-
-/// Halves the step until `attempt(step)` succeeds: a mirror step may not exist, and F may not be finite
-/// where it leads.
-template <class Attempt>
-void shorten_until(double& step, Attempt&& attempt) {
-    for (int halvings = 0; !attempt(step); ++halvings) {
-        step = std::min(step, std::numeric_limits<double>::max()) / (halvings < 8 ? 2 : 1024);
-        if (!(step >= tiniest<double>)) {
-            throw Breakdown(Status::non_finite);
-        }
-    }
-}
 
 /// Sets `out` to the mirror step from `from` along −step·direction, and says whether it exists.
 template <class Problem, class Direction>
@@ -125,8 +104,8 @@ double inverse_slope(Problem& problem, typename Problem::Point& a, typename Prob
     const auto& space = problem.space();
     const auto noise = 8 * problem.gradient_noise();
     const auto& field = problem.field(a);
-    const auto [move, change, size, force] = space.norms(a.x() - b.x(), field - problem.field(b), a.x(), field);
-    const bool visible = move > noise * size && change > noise * force;
+    const auto [move, change, size, size_of_f] = space.norms(a.x() - b.x(), field - problem.field(b), a.x(), field);
+    const bool visible = move > noise * size && change > noise * size_of_f;
     return visible ? static_cast<double>(move / change) : infinity<double>;
 }
 

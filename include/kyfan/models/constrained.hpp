@@ -77,9 +77,9 @@ Watch without_multipliers(Given& observer, const X& x0, const std::int64_t& eval
     return {[&observer, &evaluations, size = x0.size()](const Progress<VectorX<typename X::Scalar>>& all) {
                 const X x = all.x.head(size);
                 const X iterate = all.iterate.head(size);
-                return consult(observer, Progress<X>{all.iteration, x, iterate, all.residual, all.step, evaluations,
-                                                     all.projections, all.seconds, all.move, all.previous_norm,
-                                                     all.prediction});
+                Progress<X> progress = with_points(all, x, iterate);
+                progress.evaluations = evaluations;
+                return consult(observer, progress);
             },
             reads_residual(observer)};
 }
@@ -111,9 +111,8 @@ Result<detail::PlainVector<Start>> solve(const F& f, const Constrained<Set, HasJ
     if (projects) {
         found.multipliers.setZero();
     }
-    return {found.x,          found.residual, found.status,      found.message,
-            found.method,     found.test,     found.multipliers, found.average,
-            found.iterations, evaluations,    found.projections, found.certificate};
+    found.evaluations = evaluations;
+    return detail::converted_result<X>(found);
 }
 
 }  // namespace kyfan

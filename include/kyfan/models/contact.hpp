@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kyfan/models/contact/contact_method.hpp>
+#include <kyfan/models/contact/contact_stages.hpp>
 #include <kyfan/models/model.hpp>
 
 namespace kyfan {

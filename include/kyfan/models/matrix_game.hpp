@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kyfan/models/games/game_method.hpp>
+#include <kyfan/models/games/game_stages.hpp>
 #include <kyfan/models/saddle.hpp>
 #include <kyfan/sets/simplex.hpp>
 
@@ -38,8 +38,9 @@ public:
     }
 
     /// max(Aᵀx) − min(Ay).
-    [[nodiscard]] Scalar gap_of(const Vector& field) const {
-        return std::max(Scalar(0),
+    template <class Number>
+    [[nodiscard]] Number gap_of(const VectorX<Number>& field) const {
+        return std::max(Number(0),
                         -field.tail(payoffs_->cols()).minCoeff() - field.head(payoffs_->rows()).minCoeff());
     }
     Scalar certificate(const Vector& /*z*/, const Vector& field, const auto& /*project*/) const {

@@ -56,12 +56,12 @@ public:
 
     /// lower ≤ Ax ≤ upper, for all players together.
     template <RealMatrix Matrix>
-    void share_constraints(const Matrix& A, const Vector& lower, const Vector& upper) {
+    void share_constraints(const Matrix& A, Vector lower, Vector upper) {
         const auto rows = detail::hold(A);
         detail::checked_norm("NashGame: A", *rows);
         detail::require_size("NashGame: lower", lower.size(), "the number of rows of A", rows->rows());
         detail::require_size("NashGame: upper", upper.size(), "the number of rows of A", rows->rows());
-        detail::require_ordered_bounds("NashGame", lower, upper);
+        detail::admit_row_bounds("NashGame", *rows, lower, upper);
         if (data_.linear.rows() > 0) {
             detail::require_size("NashGame: a row of A", rows->cols(), "the earlier rows",
                                  data_.linear.variables());
@@ -177,12 +177,16 @@ private:
             result.status = *failure;
             result.message = detail::describe(result.status).advice;
             if (result.status == Status::infeasible) {
-                detail::prove_empty<Scalar>(data_.polyhedron(), {}).write_to(result);
+                auto linear = detail::pose_set<Vector>(data_.polyhedron(), EuclideanSpace{}, detail::Nothing{});
+                if (const auto proof = linear.seek_proof(linear); proof.status) {
+                    detail::write_certificate<Vector>(*proof.status, proof.certificate.template cast<Scalar>(),
+                                                      result);
+                }
             }
             return result;
         }
         static_cast<kyfan::Result<Vector>&>(result) =
-            detail::NashConditions(data_, method).solve_from(x0, method, deadline.bound(options), observer);
+            detail::NashConditions(data_, method).solve_from(x0, deadline.bound(options), observer);
         result.prices.swap(result.multipliers);
         auto [players, concave] = assess(result.x, deadline);
         result.players = std::move(players);

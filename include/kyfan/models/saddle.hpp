@@ -62,13 +62,13 @@ public:
     /// answer is the one for the points within max(1, ‖z‖).
     template <class Project>
     static Scalar certificate(const Vector& z, const Vector& field, Project&& project) {
-        const Scalar force = field.stableNorm();
+        const Scalar size_of_f = field.stableNorm();
         const Scalar size = std::max(Scalar(1), z.norm());
         Scalar gap = 0;
         Scalar nearby_gap = -1;
         Vector u = z;
-        for (Scalar reach = 1; force > 0 && reach < 1 / (64 * epsilon<Scalar>); reach *= 16) {
-            project(Vector(z - field / force * (reach * size)), u);
+        for (Scalar reach = 1; size_of_f > 0 && reach < 1 / (64 * epsilon<Scalar>); reach *= 16) {
+            project(Vector(z - field / size_of_f * (reach * size)), u);
             gap = std::max(gap, field.dot(z - u));
             const Scalar distance = (z - u).norm();
             nearby_gap = nearby_gap < 0 && distance > size * Scalar(0.99) ? gap : nearby_gap;

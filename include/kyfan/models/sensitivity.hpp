@@ -1,6 +1,11 @@
 #pragma once
 
 #include <kyfan/models/sensitivity/solved_form.hpp>
+#include <numeric>
+
+#ifndef KYFAN_COMPILED
+#include <kyfan/models/sensitivity/linearised_derivative.hpp>
+#endif
 
 namespace kyfan {
 
@@ -14,7 +19,7 @@ template <std::floating_point Scalar = double>
 class Sensitivity {
     using Work = detail::AtLeastDouble<Scalar>;
     using Derivative = detail::SolutionDerivative<Work>;
-    using Kind = typename Derivative::Flaw::Kind;
+    using Kind = detail::Irregularity::Kind;
 
 public:
     using Vector = detail::VectorX<Scalar>;  ///< The type of every change and gradient.
@@ -27,7 +32,7 @@ public:
         if (!result.converged()) {
             detail::reject("Sensitivity: the result must have converged, but its status is ", result.status);
         }
-        derivative_ = std::make_shared<Derivative>(detail::solved_form<Work>(f, C, result));
+        derivative_ = detail::solution_derivative(detail::solved_form<Work>(f, C, result));
         const auto& form = derivative_->form();
         // The multipliers of g are variables. Beside them, a result shows the rows only of a polyhedron.
         const Index of_g = form.variables() - size_;
@@ -42,7 +47,7 @@ public:
 
     /// Why x or the multipliers have no derivative; empty if both have one.
     [[nodiscard]] std::string message() const {
-        const Index level = derivative_->flaw().level;
+        const Index level = derivative_->irregularity().level;
         const Index variables = derivative_->form().variables();
         const std::string place = level < size_ ? detail::join("variable ", level)
                                                 : (level < variables ? detail::join("constraint ", level - size_)
@@ -50,7 +55,7 @@ public:
         switch (kind()) {
             case Kind::degenerate:
                 return "The solution is degenerate: " + place +
-                       " (counted from 0) is at a bound that does not press on it, so x moves in one way when F "
+                       " (counted from 0) is at a bound with a zero multiplier, so x moves in one way when F "
                        "rises and in another when it falls. After a loose solve, try a tighter one.";
             case Kind::singular:
                 return "The solution is not unique, or too ill-conditioned to tell: it is loosest at " + place +
@@ -86,7 +91,7 @@ public:
     }
 
 private:
-    [[nodiscard]] Kind kind() const { return derivative_->flaw().kind; }
+    [[nodiscard]] Kind kind() const { return derivative_->irregularity().kind; }
 
     [[nodiscard]] Vector padded(const std::string& name, const Vector& given, Index size) const {
         detail::require_size("Sensitivity: " + name, given.size(), "the size of x", size_);

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <kyfan/models/traffic/assignment.hpp>
-#include <kyfan/models/traffic/zone_pairs.hpp>
+#include <kyfan/models/traffic/request.hpp>
 
 namespace kyfan {
 
@@ -9,7 +8,8 @@ namespace kyfan {
 /// 1e-10 if not given.
 template <Observer Watch = detail::NoObserver>
 TrafficResult solve(const RoadNetwork& network, const Options& options = {}, Watch&& observer = {}) {
-    return detail::TrafficAssignment(network, detail::SeparableCosts(network), options).run({}, observer);
+    return detail::assign_traffic(network, detail::Pricing::own_cost, {}, options,
+                                  detail::erased_observer(observer));
 }
 
 /// The same from a start: an earlier `TrafficResult`, or a `std::vector<Route>` on the links of this network. Since
@@ -17,8 +17,8 @@ TrafficResult solve(const RoadNetwork& network, const Options& options = {}, Wat
 template <detail::TrafficStart Start, Observer Watch = detail::NoObserver>
 TrafficResult solve(const RoadNetwork& network, const Start& start, const Options& options = {},
                     Watch&& observer = {}) {
-    return detail::TrafficAssignment(network, detail::SeparableCosts(network), options)
-        .run({network, start}, observer);
+    return detail::assign_traffic(network, detail::Pricing::own_cost, detail::GivenRoutes(start), options,
+                                  detail::erased_observer(observer));
 }
 
 /// The equilibrium under other costs, which may couple the links: `link_costs(flows)` returns the cost of every
@@ -28,7 +28,8 @@ template <class Function, Observer Watch = detail::NoObserver>
     requires detail::YieldsVector<Function, Eigen::VectorXd, Eigen::VectorXd>
 TrafficResult solve(const RoadNetwork& network, Function link_costs, const Options& options = {},
                     Watch&& observer = {}) {
-    return detail::TrafficAssignment(network, detail::CoupledCosts(network, link_costs), options).run({}, observer);
+    return detail::assign_traffic(network, detail::erased_costs(link_costs), {}, options,
+                                  detail::erased_observer(observer));
 }
 
 /// The same from a start.
@@ -36,8 +37,8 @@ template <class Function, detail::TrafficStart Start, Observer Watch = detail::N
     requires detail::YieldsVector<Function, Eigen::VectorXd, Eigen::VectorXd>
 TrafficResult solve(const RoadNetwork& network, Function link_costs, const Start& start,
                     const Options& options = {}, Watch&& observer = {}) {
-    return detail::TrafficAssignment(network, detail::CoupledCosts(network, link_costs), options)
-        .run({network, start}, observer);
+    return detail::assign_traffic(network, detail::erased_costs(link_costs), detail::GivenRoutes(start), options,
+                                  detail::erased_observer(observer));
 }
 
 /// The flows with the least `system_cost`. They are the user equilibrium under marginal costs, to which the gap
@@ -45,9 +46,8 @@ TrafficResult solve(const RoadNetwork& network, Function link_costs, const Start
 template <detail::TrafficStart Start, Observer Watch = detail::NoObserver>
 TrafficResult solve_system_optimum(const RoadNetwork& network, const Start& start, const Options& options = {},
                                    Watch&& observer = {}) {
-    return detail::TrafficAssignment(network, detail::SeparableCosts(network, detail::Pricing::marginal_cost),
-                                     options)
-        .run({network, start}, observer);
+    return detail::assign_traffic(network, detail::Pricing::marginal_cost, detail::GivenRoutes(start), options,
+                                  detail::erased_observer(observer));
 }
 
 /// The same with no start.
@@ -56,4 +56,18 @@ TrafficResult solve_system_optimum(const RoadNetwork& network, const Options& op
     return solve_system_optimum(network, std::vector<Route>(), options, observer);
 }
 
+/// The cost of the cheapest route from each zone to each, for each class, at the costs of a result on this network.
+/// It is infinite where there is none. The zones are the nodes of the links that are up to `network.zones`, or are
+/// the end of a trip.
+KYFAN_INLINE std::vector<ZonePair> zone_costs(const RoadNetwork& network, const TrafficResult& result);
+
+/// The vehicles of each pair and class that use the link at this position. An equilibrium fixes their sum, but
+/// where pairs have routes of equal cost, it may leave open which of them these are.
+KYFAN_INLINE std::vector<ZonePair> trips_using(const TrafficResult& result, int link);
+
 }  // namespace kyfan
+
+#ifndef KYFAN_COMPILED
+#include <kyfan/models/traffic/assignment.hpp>
+#include <kyfan/models/traffic/zone_pairs.hpp>
+#endif

@@ -127,7 +127,7 @@ private:
             }
             wrong += side(i) != before ? 1 : 0;
         }
-        return c.system.sum_across(wrong);
+        return c.sum_across(wrong);
     }
 
     std::vector<Side> sides_;

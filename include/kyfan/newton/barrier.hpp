@@ -58,7 +58,7 @@ public:
         earlier_.moves.resize(bounds_.size());
         cones_.begin(c, at, units, margin);
         pairs += std::ssize(c.form.cones());
-        count_ = std::max(Scalar(1), c.system.sum_across(static_cast<Scalar>(pairs)));
+        count_ = std::max(Scalar(1), c.sum_across(static_cast<Scalar>(pairs)));
     }
 
     /// Begins an iteration: writes the weights of the equations, and measures the point. False if that is no
@@ -143,8 +143,8 @@ public:
             curvature += slack * bounds.per_weight * multiplier;
         }
         // A fall of −0 must give the step +∞.
-        direction_.longest = {1 / std::abs(c.system.max_across(primal_fall.maxCoeff())),
-                              1 / std::abs(c.system.max_across(dual_fall.maxCoeff()))};
+        direction_.longest = {1 / std::abs(c.max_across(primal_fall.maxCoeff())),
+                              1 / std::abs(c.max_across(dual_fall.maxCoeff()))};
         direction_.slopes = {mean(c, of_cones.slopes.primal + primal_slope.sum()),
                              mean(c, of_cones.slopes.dual + dual_slope.sum())};
         direction_.curvature = mean(c, of_cones.curvature + curvature.sum());
@@ -191,7 +191,7 @@ public:
                 c.is_row(i) ? unit : std::min(at.z[i] - c.form.lower(i), c.form.upper(i) - at.z[i]);
             return (c.marginal(at, i) - sums_[i]) / c.marginal_unit(units, i) * std::min(slack / unit, Scalar(1));
         });
-        return std::max(c.system.max_across(of_slacks), of_levels);
+        return std::max(c.max_across(of_slacks), of_levels);
     }
 
     void take_step(Pair length) {
@@ -261,9 +261,7 @@ private:
         Scalar curvature = 0;
     };
 
-    [[nodiscard]] Scalar mean(const Conditions<Scalar>& c, Scalar sum) const {
-        return c.system.sum_across(sum) / count_;
-    }
+    [[nodiscard]] Scalar mean(const Conditions<Scalar>& c, Scalar sum) const { return c.sum_across(sum) / count_; }
 
     template <class Product>
     void aim(const Product& product) {

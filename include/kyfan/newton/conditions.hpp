@@ -1,36 +1,9 @@
 #pragma once
 
 #include <algorithm>
-#include <kyfan/newton/linear_system.hpp>
+#include <kyfan/problem/problem.hpp>
 
 namespace kyfan::detail {
-
-/// F as the Newton core sees it. Both calls are made only within the bounds on x, and say whether all is finite.
-template <class Scalar>
-class Field {
-public:
-    virtual bool evaluate(In<Scalar> x, Out<Scalar> out) = 0;
-    /// Hands the Jacobian at x, where F is `value`, to the linear system. `units` are those of x, or 0 if unknown.
-    virtual bool linearise(In<Scalar> x, In<Scalar> value, In<Scalar> units) = 0;
-    /// Throws an `Interruption` if the solve must end. It is called before each long piece of work.
-    virtual void check_deadline() const {}
-
-protected:
-    ~Field() = default;
-};
-
-/// The unknowns z = (x, y) and the functions g = (F + Aᵀy, −Ax).
-template <class Scalar>
-struct Iterate {
-    VectorX<Scalar> z, g;
-    VectorX<Scalar> field;  ///< F(x).
-
-    void resize(const StandardForm<Scalar>& form) {
-        z.resize(form.size());
-        g.resize(form.size());
-        field.resize(form.variables());
-    }
-};
 
 /// A change of z and g, or a point of a linear model.
 template <class Scalar>
@@ -46,23 +19,30 @@ struct Move {
 /// The optimality conditions of a variational inequality in standard form: each level, an entry of (x, Ax), lies
 /// within its bounds, and its marginal, that entry of (F + Aᵀy, −y), is positive only at the lower bound and
 /// negative only at the upper. In a cone, the marginals are an inward normal. This is a view, made for one step, of
-/// parts that the caller owns.
+/// a problem that has a linear system.
 template <class Scalar>
 struct Conditions {
     using Vector = VectorX<Scalar>;
 
+    explicit Conditions(Problem<Scalar>& given)
+        : problem(given),
+          form(*given.conic_form),
+          system(*given.system),
+          affine(given.is_affine),
+          precision(given.noise),
+          tolerance(given.tolerance) {}
+
+    Problem<Scalar>& problem;
     const StandardForm<Scalar>& form;
-    Field<Scalar>& field;
     LinearSystem<Scalar>& system;
-    bool affine = false;                 ///< The Jacobian is constant.
-    Scalar precision = epsilon<Scalar>;  ///< The relative error in x and F, whose type may be narrower.
-    Scalar tolerance = 0;                ///< The residual that the user asked for, or 0.
-    Scalar slope_error = 0;              ///< The relative error in the Jacobian, which differences make far larger.
+    bool affine;
+    Scalar precision;  ///< The relative error in x and F.
+    Scalar tolerance;
 
     [[nodiscard]] Index variables() const { return form.variables(); }
     [[nodiscard]] Index size() const { return form.size(); }
     [[nodiscard]] bool is_row(Index i) const { return i >= variables(); }
-    [[nodiscard]] bool is_fixed(Index i) const { return form.lower(i) == form.upper(i); }
+    [[nodiscard]] bool is_fixed(Index i) const { return form.is_fixed(i); }
 
     /// These take a point, or a move.
     [[nodiscard]] Scalar level(const auto& at, Index i) const { return is_row(i) ? -at.g[i] : at.z[i]; }
@@ -92,12 +72,12 @@ struct Conditions {
             const Scalar magnitude = std::abs(entry(i));
             most = std::isnan(magnitude) ? infinity<Scalar> : std::max(most, magnitude);
         }
-        return system.max_across(most);
+        return max_across(most);
     }
 
     /// The mean over all processes of terms that add up to `sum` on this one; 0 if there are none.
     [[nodiscard]] Scalar mean(Scalar sum, Index terms) const {
-        return system.sum_across(sum) / std::max(Scalar(1), system.sum_across(static_cast<Scalar>(terms)));
+        return sum_across(sum) / std::max(Scalar(1), sum_across(static_cast<Scalar>(terms)));
     }
 
     /// That of the entries which are positive, to a factor of two; 0 if there are none.
@@ -117,7 +97,10 @@ struct Conditions {
     /// A residual in fitting units that is below this is rounding error.
     [[nodiscard]] Scalar rounding() const { return 64 * precision; }
 
-    [[nodiscard]] bool anywhere(bool here) const { return system.max_across(here ? 1 : 0) > 0; }
+    /// Where the unknowns are divided among processes, these join their partial results.
+    [[nodiscard]] Scalar sum_across(Scalar part) const { return problem.space.sum_across(part); }
+    [[nodiscard]] Scalar max_across(Scalar part) const { return problem.space.max_across(part); }
+    [[nodiscard]] bool anywhere(bool here) const { return problem.anywhere(here); }
 
     /// Computes g from z and F.
     void complete(Iterate<Scalar>& at) const {
@@ -138,15 +121,33 @@ struct Conditions {
             cone.project(at.z);
         }
         at.field.resize(variables());
-        if (anywhere(!finite) || !field.evaluate(at.z.head(variables()), at.field)) {
+        problem.check_deadline();
+        if (anywhere(!finite) || !problem.evaluate_part(at.z.head(variables()), at.field)) {
             return false;
         }
         complete(at);
         return true;
     }
 
-    [[nodiscard]] bool linearise(const Iterate<Scalar>& at, const Units<Scalar>& units) const {
-        return field.linearise(at.z.head(variables()), at.field, units.z.head(variables()));
+    /// `units` are those of z, or 0 where they are not known.
+    [[nodiscard]] bool linearise(const Iterate<Scalar>& at, const Vector& units) const {
+        return problem.linearise(at.z.head(variables()), at.field, units.head(variables()));
+    }
+
+    /// Whether a point meets the rows as well as a projection would. `terms` and `sizes` are workspace.
+    [[nodiscard]] bool meets_rows(const Iterate<Scalar>& at, Vector& terms, Vector& sizes) const {
+        if (form.rows() == 0) {
+            return true;
+        }
+        sizes = at.z.cwiseAbs();
+        terms.setZero(size());
+        form.add_absolute_coupling(sizes, terms);
+        for (Index i = variables(); i < size(); ++i) {
+            if (std::max(form.lower(i) - level(at, i), level(at, i) - form.upper(i)) > 8 * precision * terms[i]) {
+                return false;
+            }
+        }
+        return true;
     }
 
 private:
@@ -170,7 +171,7 @@ private:
         for (Index i = variables(); i < size(); ++i) {
             include(i, -at.g[i], per_g(i), -at.z[i] * per_z(i));
         }
-        return system.max_across(std::isnan(sum) ? infinity<Scalar> : most);
+        return max_across(std::isnan(sum) ? infinity<Scalar> : most);
     }
 };
 

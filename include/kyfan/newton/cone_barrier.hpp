@@ -117,7 +117,7 @@ public:
 
     void undo_aim() { std::swap(direction_, earlier_); }
 
-    /// Takes the solution of the equations. The large part of V²·Δslack is the force of the cone's row, which is
+    /// Takes the solution of the equations. The large part of V²·Δslack is the term of the cone's row, which is
     /// known without cancellation.
     void follow(const Conditions<Scalar>& c, const Move<Scalar>& solution, const NewtonEquations<Scalar>& equations,
                 DirectionSums<Scalar>& sums) {
@@ -128,9 +128,10 @@ public:
             const Span slack = gather(cone, solution.z, cone.slope, pair.of(direction_.slacks));
             const Span multiplier = pair.of(direction_.multipliers);
             const Span move = pair.of(direction_.moves);
-            const Scalar force = equations.cone_force(k++) / pair.length;
+            const Scalar row_multiplier = equations.cone_multiplier(k++) / pair.length;
             for (std::size_t i = 0; i < pair.size; ++i) {
-                multiplier[i] = move[i] -= force * w[i] + (i == 0 ? -slack[i] : slack[i]) * pair.scale * pair.scale;
+                multiplier[i] = move[i] -=
+                    row_multiplier * w[i] + (i == 0 ? -slack[i] : slack[i]) * pair.scale * pair.scale;
             }
             jordan::rotate(slack, w, Scalar(1), pair.scale);
             jordan::rotate(multiplier, w, Scalar(-1), 1 / pair.scale);

@@ -4,19 +4,6 @@
 
 namespace kyfan::detail {
 
-/// The form of the linear system: that of the problem, with one more row for each cone.
-template <class Scalar>
-StandardForm<Scalar> with_cone_rows(StandardForm<Scalar> form) {
-    form.let_later_entries_move();
-    for (const Cone<Scalar>& cone : form.cones()) {
-        const Index row = form.add_row(-infinity<Scalar>, infinity<Scalar>);
-        for (Index j = cone.start; j < cone.end; ++j) {
-            form.add_entry(row, j, Scalar(1));
-        }
-    }
-    return form;
-}
-
 /// Both methods linearise a cone to a diagonal plus one term aaᵀ/δ, which is dense and may be infinite. So that
 /// term enters the linear system as a row a of its own, with the unknown ν = aᵀΔx/δ, and the system stays sparse
 /// however large the cone. This class keeps those rows, which the methods' iterates do not have.
@@ -38,7 +25,7 @@ public:
     /// Where the system is solved.
     [[nodiscard]] Move<Scalar>& move() { return move_; }
     /// The ν of a cone in that solution.
-    [[nodiscard]] Scalar force(Index cone) const { return move_.z[form_.size() - count_ + cone]; }
+    [[nodiscard]] Scalar multiplier(Index cone) const { return move_.z[form_.size() - count_ + cone]; }
 
     /// `entry(j)` is the entry for variable j. The row should have about unit length.
     void set_row(Index cone, const auto& entry) { form_.move_row(form_.rows() - count_ + cone, entry); }

@@ -32,7 +32,7 @@ public:
         }
         Index entering = artificial();
         for (Index pivots = 0, row = first_row(); row >= 0; row = blocking_row(entering)) {
-            c.field.check_deadline();
+            c.problem.check_deadline();
             pivot(row, entering);
             const Index leaving = std::exchange(basis[static_cast<std::size_t>(row)], entering);
             entering = leaving == artificial() ? -1 : (leaving + n) % (2 * n);
@@ -74,8 +74,8 @@ private:
     void add_parts(const Conditions<Scalar>& c, Index i, Scalar z) {
         const Scalar lower = c.form.lower(i);
         const Scalar upper = c.form.upper(i);
-        const bool has_lower = lower > -stand_in_for_infinity<Scalar>;
-        const bool has_upper = upper < stand_in_for_infinity<Scalar>;
+        const bool has_lower = std::isfinite(lower);
+        const bool has_upper = std::isfinite(upper);
         if (c.is_row(i)) {
             if (has_lower) {
                 parts_.push_back({i, -1, lower});

@@ -61,11 +61,11 @@ public:
     /// Takes the room out of all of them.
     void close_cone_rows() { changes_.tail(cone_rows_.count()).setZero(); }
     /// That ν, after a solve.
-    [[nodiscard]] Scalar cone_force(Index cone) const { return cone_rows_.force(cone); }
+    [[nodiscard]] Scalar cone_multiplier(Index cone) const { return cone_rows_.multiplier(cone); }
 
     /// False if the equations are singular.
     bool factor(const Conditions<Scalar>& c, const Units<Scalar>& units, const Damping<Scalar>& damping) {
-        c.field.check_deadline();
+        c.problem.check_deadline();
         has_held_ = c.anywhere(ratios_.size() > 0 && ratios_.maxCoeff() == infinity<Scalar>);
         proximity_ = damping.proximity;
         refinement_ = damping.refinement;
@@ -76,7 +76,7 @@ public:
         set_diagonal(c, all, damping.regularisation);
         // In a product, the form adds the softness.
         c.system.diagonal().segment(c.variables(), c.form.rows()).array() += c.form.softness();
-        const bool factored = c.system.factor(all_rows(c), all, damping.definiteness);
+        const bool factored = c.system.factor(all_rows(c), all, damping.definiteness, c.problem.deadline);
         set_diagonal(c, all, 0);
         return factored;
     }

@@ -67,8 +67,6 @@ public:
     }
 
 private:
-    /// Its square is near the rounding of the entries, which is about the least that needs no pivoting.
-    static constexpr Scalar first = Scalar(1e-9);
     /// Below the first of these it is lost in rounding, and above the second it slows the steps.
     static constexpr Scalar least = Scalar(1e-13);
     static constexpr Scalar most = Scalar(1e-5);
@@ -90,7 +88,7 @@ private:
     bool pivots_;
     bool swamps_ = false;  // the last solution was lost to this term, as on a very fine mesh
     Scalar proximity_ = 0;
-    Scalar size_ = first;
+    Scalar size_ = least_unpivoted<Scalar>;
     Scalar least_size_ = least;
 };
 

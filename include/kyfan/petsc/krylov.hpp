@@ -8,8 +8,7 @@ namespace kyfan::detail::petsc {
 /// The linear solves of Newton–Krylov, by `KSP` under the user's options. It plays the part of `Gmres`.
 class ShellKrylov {
 public:
-    void reserve(Index /*size*/, Index depth) { depth_ = depth; }
-    [[nodiscard]] Index depth() const { return depth_; }
+    explicit ShellKrylov(Index depth) : depth_(depth) {}
 
     /// The operator has no entries, so a preconditioner that the user names is built from the Jacobian of F.
     void precondition_with(const Matrix& jacobian) { jacobian_ = jacobian; }
@@ -34,7 +33,7 @@ public:
 
 private:
     Matrix jacobian_;
-    Index depth_ = 0;
+    Index depth_;
 };
 
 }  // namespace kyfan::detail::petsc

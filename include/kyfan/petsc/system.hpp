@@ -3,9 +3,9 @@
 #include <kyfan/linalg/probe.hpp>
 #include <kyfan/linalg/subset.hpp>
 #include <kyfan/linalg/sweeps.hpp>
-#include <kyfan/newton/linear_system.hpp>
 #include <kyfan/petsc/matrix.hpp>
 #include <kyfan/petsc/shell.hpp>
+#include <kyfan/problem/linear_system.hpp>
 
 namespace kyfan::detail::petsc {
 
@@ -74,12 +74,6 @@ public:
         }
     }
 
-    [[nodiscard]] double sum_across(double part) const override {
-        space().add_across({&part, 1});
-        return part;
-    }
-    [[nodiscard]] double max_across(double part) const override { return space().max_across(part); }
-
 private:
     /// One pattern may cancel in a row by chance; three seldom all do.
     static constexpr int sign_patterns = 3;
@@ -90,10 +84,11 @@ private:
 
     [[nodiscard]] const kyfan::petsc::Space& space() const { return space_; }
 
+    [[nodiscard]] double max_across(double part) const override { return space().max_across(part); }
     [[nodiscard]] int most_refinements() const override { return 0; }
 
-    bool factor_in(const StandardForm<double>& form, const Units<double>& units,
-                   Definiteness /*definiteness*/) override {
+    bool factor_in(const StandardForm<double>& form, const Units<double>& units, Definiteness /*definiteness*/,
+                   const Deadline& /*deadline*/) override {
         MPI_Comm comm = space().comm();
         units_ = units;
         free_.select(form.size(), [&](Index i) { return !is_held(i); });

@@ -17,7 +17,22 @@ auto smooth_part(const F& f, const Set& set, const Space& space) {
     }
 }
 
-/// Everything that a solve asks of the bifunction, by the cheapest route that its structure allows, and counted.
+template <class F, class Set, class Space>
+using SmoothPart =
+    decltype(smooth_part(std::declval<const F&>(), std::declval<const Set&>(), std::declval<const Space&>()));
+
+/// The relative error in the values of F, which is more than rounding if they are differences.
+template <class F, class Scalar>
+Scalar noise_in() {
+    if constexpr (requires { F::template gradient_noise<Scalar>(); }) {
+        return F::template gradient_noise<Scalar>();
+    } else {
+        return epsilon<Scalar>;
+    }
+}
+
+/// Everything that a named method asks of the bifunction, in the cheapest way that its structure allows, and
+/// counted.
 template <class F, class Vector, class Space>
 class Evaluator {
     using Scalar = typename Vector::Scalar;
@@ -66,13 +81,7 @@ public:
         return space_.all_finite(out);
     }
 
-    static Scalar gradient_noise() {
-        if constexpr (requires { F::template gradient_noise<Scalar>(); }) {
-            return F::template gradient_noise<Scalar>();
-        } else {
-            return epsilon<Scalar>;
-        }
-    }
+    static Scalar gradient_noise() { return noise_in<F, Scalar>(); }
 
     /// f(at, y).
     Scalar value(auto& at, const Vector& y) {

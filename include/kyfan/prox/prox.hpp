@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kyfan/prox/problem.hpp>
+#include <kyfan/prox/oracle.hpp>
 #include <kyfan/prox/project.hpp>
 
 namespace kyfan {
@@ -14,7 +14,7 @@ detail::PlainVector<X> prox(const F& f, const Set& C, double step, const X& x, c
     detail::require_positive("prox: step", step);
     const auto first = detail::checked_point("prox: x", C, x, space);
     const detail::PlainVector<X> second = detail::checked_point("prox: from", C, from, space);
-    detail::Problem<F, Set, Phi, Space, detail::PlainVector<X>> problem(f, C, phi, space);
+    detail::Oracle<F, Set, Phi, Space, detail::PlainVector<X>> problem(f, C, phi, space);
     auto at = problem.point();
     auto centre = at;
     auto result = at;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kyfan/prox/problem.hpp>
+#include <kyfan/prox/oracle.hpp>
 
 namespace kyfan::detail {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <kyfan/core/concepts.hpp>
-#include <kyfan/newton/standard_form.hpp>
+#include <kyfan/problem/standard_form.hpp>
 
 namespace kyfan {
 namespace detail {
@@ -9,7 +9,7 @@ template <class Scalar>
 class BoxProjector;
 }
 
-/// {x : lower ≤ x ≤ upper}. Bounds may be infinite or equal.
+/// {x : lower ≤ x ≤ upper}. Bounds may be infinite or equal, and ±1e20 counts as infinite.
 template <std::floating_point Scalar = double>
 class Box {
 public:
@@ -19,11 +19,16 @@ public:
 
     /// The bounds are copied. They must have one size, with lower ≤ upper.
     template <RealVector Lower, RealVector Upper>
-    Box(const Lower& lower, const Upper& upper)
-        : lower_(detail::share<Scalar>(detail::checked_column("Box: lower", lower))),
-          upper_(detail::share<Scalar>(detail::checked_column("Box: upper", upper))) {
-        detail::require_size("Box: upper", upper_->size(), "the size of lower", dimension());
-        detail::require_ordered_bounds("Box", *lower_, *upper_);
+    Box(const Lower& lower, const Upper& upper) {
+        Vector low = detail::checked_column("Box: lower", lower).template cast<Scalar>();
+        Vector high = detail::checked_column("Box: upper", upper).template cast<Scalar>();
+        detail::require_size("Box: upper", high.size(), "the size of lower", low.size());
+        detail::require_ordered_bounds("Box", low, high);
+        for (Index i = 0; i < low.size(); ++i) {
+            detail::drop_far_bounds(low[i], high[i]);
+        }
+        lower_ = std::make_shared<const Vector>(std::move(low));
+        upper_ = std::make_shared<const Vector>(std::move(high));
     }
 
     /// One upper bound for all variables.
@@ -99,11 +104,6 @@ public:
 
     [[nodiscard]] const VectorX<Scalar>& lower() const { return *lower_; }
     [[nodiscard]] const VectorX<Scalar>& upper() const { return *upper_; }
-
-    template <class X, class Force>
-    [[nodiscard]] auto residual(const X& x, const Force& force) const {
-        return box_residual(x, force, lower(), upper());
-    }
 
     void project(In<Scalar> target, Out<Scalar> nearest) const {
         assign(nearest, target.cwiseMax(lower()).cwiseMin(upper()));

@@ -21,8 +21,8 @@ inline constexpr bool is_conic<Product<std::tuple<Sets...>>> = (is_conic<Sets> &
 template <class Set>
 inline constexpr bool is_conic<Product<std::vector<Set>>> = is_conic<Set>;
 
-/// A polyhedron keeps its rows sorted and scaled for the core, and can restore the user's.
-enum class RowsOf { core, user };
+/// A polyhedron keeps its rows sorted and scaled for the engine, and can restore the user's.
+enum class RowsOf { engine, user };
 
 /// Writes the set into the variables of `form` from `start` on. A ball or cone with no interior is a box.
 template <RowsOf Rows, class Set, class Scalar>
@@ -60,7 +60,7 @@ template <class Scalar, class Set>
     requires is_conic<Set>
 StandardForm<Scalar> conic_form(const Set& set) {
     StandardForm<Scalar> form(set.dimension());
-    write_conic<RowsOf::core>(set, 0, form);
+    write_conic<RowsOf::engine>(set, 0, form);
     return form;
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <functional>
-#include <kyfan/newton/standard_form.hpp>
+#include <kyfan/problem/standard_form.hpp>
 #include <kyfan/sets/cut_search.hpp>
 #include <kyfan/sets/halfspace.hpp>
 #include <kyfan/sets/projector.hpp>

@@ -2,7 +2,7 @@
 
 #include <cmath>
 #include <kyfan/core/concepts.hpp>
-#include <kyfan/newton/standard_form.hpp>
+#include <kyfan/problem/standard_form.hpp>
 
 namespace kyfan {
 namespace detail {
@@ -17,11 +17,13 @@ public:
     using Vector = detail::VectorX<Scalar>;  ///< See `FeasibleSet`.
     static constexpr bool divisible = true;
 
-    /// a must be finite, and is copied. b may be infinite.
+    /// a must be finite, and is copied. b may be infinite, as 1e20 counts to be.
     template <RealVector Normal>
     Halfspace(const Normal& a, std::type_identity_t<Scalar> b)
         : normal_(detail::share<Scalar>(detail::finite_copy("Halfspace: a", a))), bound_(b) {
         detail::require(!std::isnan(b), "Halfspace: b", static_cast<double>(b), "a number");
+        Scalar lower = -detail::infinity<Scalar>;
+        detail::drop_far_bounds(lower, bound_, normal_->template lpNorm<Eigen::Infinity>());
     }
 
     [[nodiscard]] Index dimension() const { return normal_->size(); }  ///< See `FeasibleSet`.

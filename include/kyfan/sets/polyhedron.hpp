@@ -1,13 +1,17 @@
 #pragma once
 
 #include <kyfan/core/concepts.hpp>
-#include <kyfan/newton/standard_form.hpp>
+#include <kyfan/problem/standard_form.hpp>
 #include <kyfan/sets/polyhedron/projector.hpp>
+
+#ifndef KYFAN_COMPILED
+#include <kyfan/sets/polyhedron/euclidean_projection.hpp>
+#endif
 
 namespace kyfan {
 
-/// {x : lower ≤ Ax ≤ upper}. Bounds may be infinite, or equal for an equation, and rows may be dependent.
-/// A row with a single entry is a bound on that variable. The set keeps its own scaled copy of the rows.
+/// {x : lower ≤ Ax ≤ upper}. Bounds may be infinite, as ±1e20 counts to be, or equal for an equation. Rows may be
+/// dependent. A row with a single entry is a bound on that variable. The set keeps its own scaled copy of the rows.
 template <std::floating_point Scalar = double, bool IsSparse = false>
 class Polyhedron {
     using Stored = detail::Constraints<detail::AtLeastDouble<Scalar>, IsSparse>;
@@ -20,14 +24,12 @@ public:
     Polyhedron(const Matrix& A, const Lower& lower, const Upper& upper) {
         using Work = detail::AtLeastDouble<Scalar>;
         const typename Stored::Matrix rows = detail::hold(A)->template cast<Work>();
-        const typename Stored::Vector low =
-            detail::checked_column("Polyhedron: lower", lower).template cast<Work>();
-        const typename Stored::Vector high =
-            detail::checked_column("Polyhedron: upper", upper).template cast<Work>();
+        typename Stored::Vector low = detail::checked_column("Polyhedron: lower", lower).template cast<Work>();
+        typename Stored::Vector high = detail::checked_column("Polyhedron: upper", upper).template cast<Work>();
         detail::checked_norm("Polyhedron: A", rows);
         detail::require_size("Polyhedron: lower", low.size(), "the number of rows of A", rows.rows());
         detail::require_size("Polyhedron: upper", high.size(), "the number of rows of A", rows.rows());
-        detail::require_ordered_bounds("Polyhedron", low, high);
+        detail::admit_row_bounds("Polyhedron", rows, low, high);
         constraints_ = std::make_shared<const Stored>(rows, low, high, detail::epsilon<Scalar>);
     }
 
@@ -48,7 +50,7 @@ public:
     template <class X, class Space>
     [[nodiscard]] auto projector(const Space& space) const {
         using Work = detail::AtLeastDouble<Scalar, typename X::Scalar>;
-        return detail::PolyhedronProjector<typename X::Scalar, Work, IsSparse>(constraints_in<Work>(), space);
+        return detail::PolyhedronProjector<typename X::Scalar, Work>(constraints_in<Work>(), space);
     }
 
     template <class Work>

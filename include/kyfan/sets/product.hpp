@@ -1,7 +1,7 @@
 #pragma once
 
 #include <kyfan/linalg/blocks.hpp>
-#include <kyfan/newton/standard_form.hpp>
+#include <kyfan/problem/standard_form.hpp>
 #include <kyfan/sets/projector.hpp>
 #include <tuple>
 #include <vector>

@@ -2,7 +2,7 @@
 
 #include <array>
 #include <kyfan/core/concepts.hpp>
-#include <kyfan/newton/standard_form.hpp>
+#include <kyfan/problem/standard_form.hpp>
 
 namespace kyfan {
 namespace detail {

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <kyfan/problem/problem.hpp>
 #include <kyfan/sets/ball.hpp>
 #include <kyfan/sets/cut.hpp>
 #include <kyfan/sets/product.hpp>
-#include <kyfan/verdict/examined.hpp>
 
 // Which coordinates of a set share a unit. Each block may take a step of its own before a projection.
 

@@ -1,9 +1,8 @@
 #pragma once
 
 #include <kyfan/linalg/tape.hpp>
-#include <kyfan/newton/dense_system.hpp>
-#include <kyfan/newton/difference_jacobian.hpp>
-#include <kyfan/newton/sparse_system.hpp>
+#include <kyfan/problem/linear_algebra.hpp>
+#include <kyfan/solve/field.hpp>
 
 // Where the Jacobian of F comes from, and which linear system takes it.
 
@@ -21,25 +20,15 @@ concept Recordable =
 template <class F>
 concept HasSparsity = requires(const F& f) { f.pattern(Index{}); };
 
-/// On several processes, a matrix is of use only if it spans them.
-template <class Problem>
-concept HasJacobian = Distributed<typename Problem::Function> == Distributed<typename Problem::Space> &&
-                      GivesJacobian<typename Problem::Function, typename Problem::Vector>;
-
 /// The matrix that F gives at x. For an affine F it may be a reference.
 template <class F, class Vector>
 decltype(auto) jacobian_at(const F& f, const Vector& x) {
     if constexpr (HasConstantJacobian<F>) {
         return f.jacobian();
-    } else if constexpr (requires { f.jacobian(x); }) {
-        using Given = decltype(f.jacobian(x));
-        if constexpr (std::same_as<Given, decltype(evaluated(f.jacobian(x)))>) {
-            return f.jacobian(x);
-        } else {
-            return evaluated(f.jacobian(x));
-        }
+    } else if constexpr (std::same_as<decltype(f.jacobian(x)), decltype(evaluated(f.jacobian(x)))>) {
+        return f.jacobian(x);
     } else {
-        return MatrixX<typename Vector::Scalar>();  // differences will fill one of this type
+        return evaluated(f.jacobian(x));
     }
 }
 
@@ -55,45 +44,91 @@ Eigen::SparseMatrix<typename Vector::Scalar> sparse_jacobian_at(const F& f, cons
     return sparse_copy<typename Vector::Scalar>(matrix);
 }
 
-template <class Matrix, class Scalar>
-struct SystemFor {
-    using Type = std::conditional_t<Sparse<Matrix>, SparseSystem<Scalar>, DenseSystem<Scalar>>;
-};
-template <Distributed Matrix, class Scalar>
-struct SystemFor<Matrix, Scalar> {
-    using Type = typename Matrix::System;
-};
+/// The Jacobian that F gives itself: the matrix of an affine F, the user's function, or AutoDiff.
+template <class F, class Given, class Space>
+class TypedJacobian final : public Jacobian<AtLeastDouble<typename Given::Scalar>> {
+    using Field = TypedField<F, Given, Space>;
+    using Scalar = typename Field::Scalar;
+    using Matrix = std::remove_cvref_t<decltype(jacobian_at(std::declval<const F&>(), std::declval<Given>()))>;
+    using Record = Tape<typename Given::Scalar>;
 
-/// Hands a matrix to a system. One that the caller keeps is borrowed, if its type allows.
-template <class Scalar, class Given>
-void hand_over(Given&& matrix, DenseSystem<Scalar>& system) {
-    using Matrix = std::remove_cvref_t<Given>;
-    if constexpr (std::is_lvalue_reference_v<Given> && std::same_as<typename Matrix::Scalar, Scalar> &&
-                  !Matrix::IsRowMajor && Matrix::InnerStrideAtCompileTime == 1) {
-        system.borrow(matrix.data(), matrix.rows(), matrix.outerStride());
-    } else if constexpr (std::same_as<Given, MatrixX<Scalar>>) {
-        system.own(matrix.rows()).swap(matrix);
-    } else {
-        MatrixX<Scalar>& own = system.own(matrix.rows());
-        for_each_entry(matrix, [&](Index i, Index j, auto value) { own(i, j) = static_cast<Scalar>(value); });
+public:
+    Polymorphic<LinearSystem<Scalar>> make_system([[maybe_unused]] Problem<Scalar>& problem,
+                                                  [[maybe_unused]] In<Scalar> x) override {
+        if constexpr (Recordable<F, Given>) {
+            // Up to this size, a dense matrix costs less than finding a pattern.
+            Field& field = Field::of(problem);
+            if (Record tape; x.size() > largest_preallocated && field.function().record(field.argument(x), tape) &&
+                             tape.is_sparse()) {
+                tape_ = std::move(tape);
+                return sparse_system<Scalar>();
+            }
+        }
+        if constexpr (Distributed<Matrix>) {
+            return Polymorphic<LinearSystem<Scalar>>::template make<typename Matrix::System>(
+                Field::of(problem).space());
+        } else if constexpr (Sparse<Matrix>) {
+            return sparse_system<Scalar>();
+        } else {
+            return dense_system<Scalar>();
+        }
     }
-}
 
-template <class Scalar, class Given>
-void hand_over(Given&& matrix, SparseSystem<Scalar>& system) {
-    using Stored = typename SparseSystem<Scalar>::Matrix;
-    if constexpr (std::same_as<Given, const Stored&>) {
-        system.borrow(matrix);
-    } else if constexpr (std::same_as<Given, Stored>) {
-        system.own().swap(matrix);
-    } else {
-        system.own() = matrix.template cast<Scalar>();
+    bool evaluate(Problem<Scalar>& problem, [[maybe_unused]] In<Scalar> x, In<Scalar> /*value*/,
+                  In<Scalar> /*units*/, [[maybe_unused]] JacobianMatrix<Scalar>& out) override {
+        Field& field = Field::of(problem);
+        const F& f = field.function();
+        if constexpr (Recordable<F, Given>) {
+            if (problem.system->is_sparse()) {
+                return f.record(field.argument(x), tape_) && take_if_finite(tape_.jacobian(), x.size(), out);
+            }
+        }
+        if constexpr (Distributed<Matrix>) {  // there a NaN shows in the step
+            static_cast<typename Matrix::System&>(*problem.system).take(jacobian_at(f, field.argument(x)));
+        } else if constexpr (HasConstantJacobian<F>) {
+            out.take(f.jacobian());
+        } else {
+            return take_if_finite(Matrix(jacobian_at(f, field.argument(x))), x.size(), out);
+        }
+        return true;
     }
-}
 
-template <Distributed Matrix>
-void hand_over(const Matrix& matrix, typename Matrix::System& system) {
-    system.take(matrix);
+private:
+    template <class Found>
+    static bool take_if_finite(Found&& matrix, Index size, JacobianMatrix<Scalar>& out) {
+        require_square("the Jacobian", matrix, "the size of x", size);
+        const bool is_finite = std::isfinite(matrix.sum());
+        out.take(std::forward<Found>(matrix));
+        return is_finite;
+    }
+
+    [[no_unique_address]] Maybe<Recordable<F, Given>, Record> tape_;
+};
+
+/// Gives the problem of F the best source of a Jacobian that there is, if there is any. `HasSparseRows` suggests a
+/// sparse F.
+template <class Given, class Space, bool HasSparseRows, class F, class Scalar>
+void add_jacobian([[maybe_unused]] const F& f, Problem<Scalar>& problem) {
+    [[maybe_unused]] const Index size = problem.variables();
+    // On several processes, a matrix is of use only if it spans them.
+    if constexpr (GivesJacobian<F, Given> && Distributed<F> == Distributed<Space>) {
+        problem.jacobian = Polymorphic<Jacobian<Scalar>>::template make<TypedJacobian<F, Given, Space>>();
+        problem.is_affine = HasConstantJacobian<F>;
+    } else if constexpr (!Distributed<Space>) {
+        problem.jacobian_error = std::sqrt(problem.noise);
+        if constexpr (HasSparsity<F>) {
+            problem.jacobian = sparse_differences<Scalar>(&f.pattern(size));
+            return;
+        } else if constexpr (HasSparseRows) {
+            if (size > largest_preallocated) {
+                problem.jacobian = sparse_differences<Scalar>(nullptr);
+                return;
+            }
+        }
+        if (size <= largest_differenced) {
+            problem.jacobian = dense_differences<Scalar>(size);
+        }
+    }
 }
 
 }  // namespace kyfan::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kyfan/bifunctions/regularised.hpp>
+#include <kyfan/prox/oracle.hpp>
 #include <kyfan/solve/solve.hpp>
 
 namespace kyfan {
@@ -115,7 +116,7 @@ Result<detail::PlainVector<Anchor>> solve_nearest(const F& f, const Set& C, cons
     using Vector = detail::PlainVector<Anchor>;
     if constexpr (detail::PartsFit<F, Set, Vector, Space>) {
         const Vector checked = detail::checked_start<Vector>("anchor", f, C, space, anchor);
-        return detail::TikhonovPath(detail::Problem<F, Set, SED, Space, Vector>(f, C, SED{}, space), checked,
+        return detail::TikhonovPath(detail::Oracle<F, Set, SED, Space, Vector>(f, C, SED{}, space), checked,
                                     detail::agreed(options, space))
             .follow();
     } else {

@@ -47,8 +47,8 @@ Result<detail::PlainVector<Start>> solve(const F& f, const Set& C, const Start& 
             "kyfan: an observer takes a const kyfan::Progress<Vector>& and returns void or kyfan::Action");
         return {};
     } else {
-        const detail::Deferred deferred{.reserves = !std::same_as<std::remove_cvref_t<Watch>, detail::NoObserver>};
-        return Solver<F, Set, Vector, Algorithm, Space>(deferred, f, C, x0, method, options, space).run(observer);
+        return Solver<F, Set, Vector, Algorithm, Space>(detail::Deferred{}, f, C, x0, method, options, space)
+            .run(observer);
     }
 }
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <kyfan/linalg/probe.hpp>
-#include <kyfan/verdict/examined.hpp>
+#include <kyfan/verdict/natural_residual.hpp>
 #include <kyfan/verdict/row_noise.hpp>
 
 namespace kyfan::detail {
@@ -16,20 +16,22 @@ namespace kyfan::detail {
 template <class Scalar>
 class BackwardError {
     using Vector = VectorX<Scalar>;
-    using Problem = Examined<Scalar>;
+    using Problem = detail::Problem<Scalar>;
 
 public:
     Vector z;
-    Vector field;               ///< F(x).
-    Vector sizes;               ///< |x|, or more where that is too small to go by.
-    Vector g;                   ///< These three are results.
-    Vector terms;               ///< 0 for a condition that a bound holds, or that is slack.
-    Vector errors;              ///< Of each condition.
-    Vector probe, value;        ///< Workspace, and the argument and result of `respond`.
+    Vector field;         ///< F(x).
+    Vector sizes;         ///< |x|, or more where that is too small to go by.
+    Vector g;             ///< These three are results.
+    Vector terms;         ///< 0 for a condition that a bound holds, or that is slack.
+    Vector errors;        ///< Of each condition.
+    Vector probe, value;  ///< Workspace, and the argument and result of `respond`.
+    NaturalResidual<Scalar> projector;
     bool excuses_rows = false;  ///< See `excuse_rows`. It is for a point that its method can improve no further.
 
     /// The workspace is not written, so that it takes no memory in a solve with a tolerance.
-    BackwardError(const StandardForm<Scalar>& form, bool is_explicit)
+    explicit BackwardError(const Problem& problem) : BackwardError(problem, *problem.form) {}
+    BackwardError(const Problem& problem, const StandardForm<Scalar>& form)
         : z(form.size()),
           field(form.variables()),
           sizes(form.variables()),
@@ -38,12 +40,13 @@ public:
           errors(Vector::Zero(form.size())),
           probe(form.size()),
           value(form.size()),
+          projector(problem),
           slopes_(form.variables()),
           measured_sizes_(form.variables()),
           bounds_(form.rows()),
-          steps_(is_explicit && form.rows() == 0 ? 0 : form.variables()),
-          force_(is_explicit ? 0 : form.variables()),
-          moved_(force_.size()) {}
+          steps_(problem.is_polyhedral() && form.rows() == 0 ? 0 : form.variables()),
+          probed_field_(problem.is_polyhedral() ? 0 : form.variables()),
+          moved_(probed_field_.size()) {}
 
     /// To be called when F changes.
     void forget_slopes() { is_exact_ = false; }
@@ -53,11 +56,11 @@ public:
         // Near the end of a run the sizes hardly change, and the last product is as good as a new one.
         if (is_exact_ && !finds_multipliers &&
             ((measured_sizes_ - sizes).array().abs() <= stale_share * sizes.array()).all()) {
-            if (const Scalar error = judge(problem); error <= problem.facts.tolerance) {
+            if (const Scalar error = judge(problem); error <= problem.default_tolerance) {
                 return error;
             }
         }
-        const bool exact = is_exact_ = problem.absolute_product(sizes, slopes_);
+        const bool exact = is_exact_ = problem.field->absolute_product(sizes, slopes_);
         if (exact) {
             measured_sizes_ = sizes;
         }
@@ -70,7 +73,7 @@ public:
             find_multipliers(problem);
         }
         Scalar error = judge(problem);
-        const Scalar tolerance = problem.facts.tolerance;
+        const Scalar tolerance = problem.default_tolerance;
         for (int draw = 2; !exact && draw < most_draws && error > tolerance && error < near_miss * tolerance;) {
             raise_slopes(problem, draw++);
             error = judge(problem);
@@ -80,46 +83,47 @@ public:
 
     /// ω with the slopes of the last measurement.
     Scalar judge(Problem& problem) {
-        problem.facts.is_explicit ? judge_by_form(problem.facts.form, problem.facts.tolerance)
-                                  : judge_by_projection(problem);
+        problem.is_polyhedral() ? judge_by_form(*problem.form, problem.default_tolerance)
+                                : judge_by_projection(problem);
         const Scalar worst = worst_error(problem);
-        return excuses_rows && bounds_.size() > 0 && worst > problem.facts.tolerance ? excuse_rows(problem) : worst;
+        return excuses_rows && bounds_.size() > 0 && worst > problem.default_tolerance ? excuse_rows(problem)
+                                                                                       : worst;
     }
 
     /// Leaves in `value` the conditions at `probe`, with the same bounds active. False if F is not finite there.
     bool respond(Problem& problem) {
-        const StandardForm<Scalar>& form = problem.facts.form;
+        const StandardForm<Scalar>& form = *problem.form;
         const Index n = form.variables();
-        if (problem.facts.is_explicit) {
+        if (problem.is_polyhedral()) {
             probe.head(n) = probe.head(n).cwiseMax(form.lower().head(n)).cwiseMin(form.upper().head(n));
             value.tail(form.rows()) = bounds_;
-            const bool finite = problem.evaluate(probe.head(n), value.head(n));
+            const bool finite = problem.evaluate_part(probe.head(n), value.head(n));
             form.add_coupling(probe, value);
             return finite;
         }
         value = probe;
-        problem.project(probe);
+        projector.project(problem, probe, probe);
         value -= probe;  // C's own resistance to the move
-        if (!problem.evaluate(probe, force_) || !residual_for(problem, probe, moved_ = force_)) {
+        if (!problem.evaluate_part(probe, probed_field_) || !residual_for(problem, probe, moved_ = probed_field_)) {
             return false;
         }
         probe += value;
         for (Index j = 0; j < n; ++j) {  // where no normal acts, C must not take up the response
-            value[j] = value[j] / steps_[j] + (is_opposed(problem, j) ? moved_[j] / steps_[j] : force_[j]);
+            value[j] = value[j] / steps_[j] + (is_opposed(problem, j) ? moved_[j] / steps_[j] : probed_field_[j]);
         }
         return true;
     }
 
     /// Whether a normal from the projection is among the terms of condition k.
     [[nodiscard]] bool is_opposed(const Problem& problem, Index k) const {
-        return !problem.facts.is_explicit && std::abs(field[k]) > problem.facts.tolerance * terms[k];
+        return !problem.is_polyhedral() && std::abs(field[k]) > problem.default_tolerance * terms[k];
     }
 
     /// Whether `value` differs from condition k by more than it may with no move at all. That is rounding, or under
     /// a projection the distance to C and the normal that `respond` leaves out, each within the tolerance.
     [[nodiscard]] bool has_responded(const Problem& problem, Index k) const {
-        const Scalar of_projection = problem.facts.is_explicit ? 0 : 2 * problem.facts.tolerance;
-        return std::abs(value[k] - g[k]) > (rounding_of_sum * problem.facts.noise + of_projection) * terms[k];
+        const Scalar of_projection = problem.is_polyhedral() ? 0 : 2 * problem.default_tolerance;
+        return std::abs(value[k] - g[k]) > (rounding_of_sum * problem.noise + of_projection) * terms[k];
     }
 
     [[nodiscard]] bool is_affine() const { return is_exact_; }
@@ -146,19 +150,19 @@ private:
         for (const Scalar error : errors) {
             worst = std::isnan(error) ? infinity<Scalar> : std::max(worst, error);
         }
-        return problem.max_across(worst);
+        return problem.space.max_across(worst);
     }
 
     /// Excuses the rows that fail by no more than the noise in their data, and returns the new ω.
     Scalar excuse_rows(const Problem& problem) {
         const Index n = field.size();
-        const StandardForm<Scalar>& form = problem.facts.form;
+        const StandardForm<Scalar>& form = *problem.form;
         find_row_noise(form, terms.tail(bounds_.size()), sizes.template lpNorm<Eigen::Infinity>(),
-                       problem.facts.precision, probe, value);
+                       problem.precision, probe, value);
         for (Index k = n; k < z.size(); ++k) {
             // A row that does not bind fails by its multiplier, which says what bound it should be at.
             const Scalar gap = terms[k] > 0 ? g[k] : g[k] + (z[k] > 0 ? form.upper(k) : form.lower(k));
-            if (errors[k] > problem.facts.tolerance && std::abs(gap) <= value[k]) {
+            if (errors[k] > problem.default_tolerance && std::abs(gap) <= value[k]) {
                 terms[k] = errors[k] = 0;
             }
         }
@@ -167,21 +171,21 @@ private:
 
     /// Raises `slopes_` to the change in F that a random move by the size of x would bring.
     void raise_slopes(Problem& problem, int draw) {
-        const StandardForm<Scalar>& form = problem.facts.form;
+        const StandardForm<Scalar>& form = *problem.form;
         const Index n = form.variables();
-        const Scalar length = std::cbrt(problem.facts.precision);
+        const Scalar length = std::cbrt(problem.precision);
         // Before a projection the draws come in opposite pairs, since at a corner it may undo one of them.
-        const bool is_explicit = problem.facts.is_explicit;
-        const auto direction = probe_direction<Scalar>(n, is_explicit ? draw : draw / 2);
+        const bool is_polyhedral = problem.is_polyhedral();
+        const auto direction = probe_direction<Scalar>(n, is_polyhedral ? draw : draw / 2);
         for (Index j = 0; j < n; ++j) {
-            const Scalar move = (is_explicit || draw % 2 == 0 ? length : -length) * sizes[j] * direction[j];
+            const Scalar move = (is_polyhedral || draw % 2 == 0 ? length : -length) * sizes[j] * direction[j];
             const bool leaves = z[j] + move < form.lower(j) || z[j] + move > form.upper(j);
             probe[j] = std::clamp(leaves ? z[j] - move : z[j] + move, form.lower(j), form.upper(j));
         }
-        if (!is_explicit) {
-            problem.project(probe);
+        if (!is_polyhedral) {
+            projector.project(problem, probe, probe);
         }
-        if (problem.evaluate(probe.head(n), value.head(n))) {
+        if (problem.evaluate_part(probe.head(n), value.head(n))) {
             for (Index j = 0; j < n; ++j) {
                 slopes_[j] = std::max(slopes_[j], std::abs(value[j] - field[j]) / length);
             }
@@ -191,8 +195,8 @@ private:
     void judge_by_form(const StandardForm<Scalar>& form, Scalar tolerance) {
         const Index n = form.variables();
         for (Index k = 0; k < z.size(); ++k) {
-            const bool presses_on_nothing = k >= n && std::isinf(z[k] > 0 ? form.upper(k) : form.lower(k));
-            z[k] = presses_on_nothing ? 0 : z[k];
+            const bool has_no_bound = k >= n && std::isinf(z[k] > 0 ? form.upper(k) : form.lower(k));
+            z[k] = has_no_bound ? 0 : z[k];
             probe[k] = k < n ? sizes[k] : std::abs(z[k]);
             terms[k] = k < n ? slopes_[k] + std::abs(field[k]) : 0;
             g[k] = errors[k] = 0;
@@ -216,9 +220,9 @@ private:
         const Scalar imbalance = room == 0 ? 0 : share_of(g[j], terms[j]);
         const bool is_held = std::abs(room) <= imbalance * sizes[j];
         errors[j] = is_held ? share_of(room, sizes[j]) : imbalance;
-        // A force within the tolerance may be all that is left of the data, and is not known to press on the bound.
-        const bool presses = std::abs(g[j]) > tolerance * terms[j];
-        terms[j] = is_held && presses && errors[j] <= tolerance ? 0 : terms[j];
+        // A marginal within the tolerance may be all that is left of the data, and does not show an active bound.
+        const bool is_strictly_active = std::abs(g[j]) > tolerance * terms[j];
+        terms[j] = is_held && is_strictly_active && errors[j] <= tolerance ? 0 : terms[j];
         if (above < 0 || below < 0) {
             errors[j] = std::max(errors[j], share_of(std::min(above, below), sizes[j]));
         }
@@ -240,31 +244,33 @@ private:
 
     /// Gives each block the step for which the terms of F are as large as x, and leaves its size in `value`.
     void choose_steps(Problem& problem) {
-        for (const UnitBlock& block : problem.facts.blocks) {
+        for (const UnitBlock& block : problem.blocks) {
             const auto extent = static_cast<Scalar>(block.extent);
             Scalar size = extent;
             for (Index j = block.start; j < block.start + block.size; ++j) {
                 size = std::max(size, sizes[j]);
             }
-            size = problem.max_across(size);
-            Scalar force = 0;  // the terms of an entry count by its share of the size
+            size = problem.space.max_across(size);
+            Scalar size_of_f = 0;  // the terms of an entry count by its share of the size
             for (Index j = block.start; j < block.start + block.size; ++j) {
-                const Scalar share =
-                    size > 0 ? std::max(std::max(sizes[j], extent) / size, problem.facts.precision) : 1;
-                force = std::max(force, share * (slopes_[j] + std::abs(field[j])));
+                const Scalar share = size > 0 ? std::max(std::max(sizes[j], extent) / size, problem.precision) : 1;
+                size_of_f = std::max(size_of_f, share * (slopes_[j] + std::abs(field[j])));
             }
-            force = problem.max_across(force);
+            size_of_f = problem.space.max_across(size_of_f);
             // At the origin only the shape of C matters, so any short step will do.
-            const Scalar reach = size > 0 ? size : std::pow(problem.facts.precision, Scalar(4));
-            steps_.segment(block.start, block.size).setConstant(force > 0 ? reach / force : 1);
+            const Scalar reach = size > 0 ? size : std::pow(problem.precision, Scalar(4));
+            steps_.segment(block.start, block.size).setConstant(size_of_f > 0 ? reach / size_of_f : 1);
             value.segment(block.start, block.size).setConstant(size);
         }
     }
 
     /// Replaces F by x − P_C(x − steps·F).
-    bool residual_for(Problem& problem, In<Scalar> x, Out<Scalar> force) {
-        force.array() *= steps_.array();
-        return problem.residual(x, problem.max_across(first_step()), force);
+    bool residual_for(Problem& problem, In<Scalar> x, Out<Scalar> value_of_f) {
+        value_of_f.array() *= steps_.array();
+        const bool is_finite =
+            std::isfinite(projector.measure(problem, x, value_of_f, problem.space.max_across(first_step())));
+        value_of_f = projector.vector();
+        return is_finite;
     }
 
     void find_multipliers(Problem& problem) {
@@ -273,8 +279,8 @@ private:
         g.head(n) = field;
         value.tail(bounds_.size()).setOnes();
         if (residual_for(problem, z.head(n), g.head(n))) {
-            problem.row_multipliers(z.tail(bounds_.size()));
-            for (const auto& entry : problem.facts.form.entries()) {  // a row lies within one block
+            projector.row_multipliers(z.tail(bounds_.size()));
+            for (const auto& entry : problem.form->entries()) {  // a row lies within one block
                 value[n + entry.row()] = steps_[entry.col()];
             }
             z.tail(bounds_.size()).array() /= value.tail(bounds_.size()).array();
@@ -290,11 +296,11 @@ private:
             errors.setConstant(infinity<Scalar>);
             return;
         }
-        const Scalar precision = problem.facts.precision;
+        const Scalar precision = problem.precision;
         for (Index j = 0; j < z.size(); ++j) {
             const Scalar move = g[j];
-            const Scalar force = steps_[j] * field[j];
-            const bool is_free = std::abs(move - force) <= 2 * precision * (std::abs(z[j]) + std::abs(force));
+            const Scalar step = steps_[j] * field[j];
+            const bool is_free = std::abs(move - step) <= 2 * precision * (std::abs(z[j]) + std::abs(step));
             g[j] = is_free ? field[j] : move / steps_[j];
             terms[j] = slopes_[j] + std::abs(field[j]) + std::abs(field[j] - g[j]);
             if (is_free) {
@@ -307,14 +313,14 @@ private:
             const Scalar size = move == z[j] ? sizes[j] : value[j];
             errors[j] = std::max(share_of(visible / steps_[j], terms[j]), size > 0 ? std::abs(move) / size : 0);
             // Noise that is excused here must not pass for a slope in the test of flatness.
-            terms[j] = terms[j] > 0 ? std::max(terms[j], noise / steps_[j] / problem.facts.tolerance) : 0;
+            terms[j] = terms[j] > 0 ? std::max(terms[j], noise / steps_[j] / problem.default_tolerance) : 0;
         }
     }
 
     Vector slopes_;  // |J|·sizes
     Vector measured_sizes_;
     Vector bounds_;  // of the rows that bind
-    Vector steps_, force_, moved_;
+    Vector steps_, probed_field_, moved_;
     bool is_exact_ = false;  // `slopes_` come from a matrix
 };
 

@@ -3,16 +3,9 @@
 #include <cfenv>
 #include <kyfan/verdict/flatness.hpp>
 #include <kyfan/verdict/noise.hpp>
+#include <kyfan/verdict/tested_point.hpp>
 
 namespace kyfan::detail {
-
-/// What the driver knows about a point that is to be tested.
-struct Circumstances {
-    bool is_promising = false;  ///< The method holds it to be the answer.
-    bool is_idle = false;       ///< The residual has stopped falling.
-    bool has_fallen = false;    ///< It has lost half its digits since the start, so what is left may be noise.
-    bool is_final = false;      ///< The method can make it no more accurate.
-};
 
 /// The test for a solve with no tolerance, which docs/statuses.md states: a small backward error, at a point where
 /// the conditions are not too flat.
@@ -23,7 +16,8 @@ struct Circumstances {
 template <class Scalar>
 class DefaultTest {
     using Vector = VectorX<Scalar>;
-    using Problem = Examined<Scalar>;
+    using Point = TestedPoint<Scalar>;
+    using Problem = detail::Problem<Scalar>;
 
 public:
     struct Reading {
@@ -33,27 +27,26 @@ public:
         bool has_moved = false;              ///< The point that passed has some entries set to zero.
     };
 
-    DefaultTest(const StandardForm<Scalar>& form, bool is_explicit)
-        : at_(form, is_explicit),
-          flatness_(form.size()),
-          groups_(form.size()),
-          peaks_(Vector::Zero(form.variables())),
+    explicit DefaultTest(const Problem& problem)
+        : at_(problem),
+          flatness_(problem.form->size()),
+          groups_(problem.form->size()),
+          peaks_(Vector::Zero(problem.variables())),
           start_(peaks_),
-          multipliers_(form.rows()) {}
+          multipliers_(problem.form->rows()) {}
 
     /// Forgets the points seen so far, and takes the start as the user gave it.
-    template <class Start>
-    void set_start(const Start& start) {
-        start_ = start.cwiseAbs().template cast<Scalar>();
+    void set_start(const Vector& start) {
+        start_ = start.cwiseAbs();
         is_first_point_ = true;
         at_.forget_slopes();
     }
 
-    /// `multipliers` are those of the rows, or empty if a projection is to find them.
-    Reading measure(Problem& problem, In<Scalar> multipliers, const Circumstances& circumstances);
+    Reading measure(Problem& problem, const Point& point, const Circumstances& circumstances);
 
     /// The point that was judged last, with its conditions.
     [[nodiscard]] const BackwardError<Scalar>& judged() const { return at_; }
+    [[nodiscard]] NaturalResidual<Scalar>& projector() { return at_.projector; }
 
 private:
     enum class Vanishing { failing, beside_own_peak, beside_all };
@@ -74,12 +67,14 @@ private:
     /// Setting noise to zero may leave other conditions with nothing but noise in them.
     static constexpr int most_rounds = 6;
 
-    void load(Problem& problem);
+    void load(Problem& problem, const Point& point);
     void take_sizes(Problem& problem, Scalar share_of_start);
     Scalar value_for(Problem& problem, Scalar backward, const Circumstances& circumstances);
     bool hides_underflow(Problem& problem);
-    Reading without_noise(Problem& problem, const Circumstances& circumstances, Reading reading);
-    Reading without_self_stress(Problem& problem, const Circumstances& circumstances, Reading reading);
+    Reading without_noise(Problem& problem, const Point& point, const Circumstances& circumstances,
+                          Reading reading);
+    Reading without_self_stress(Problem& problem, const Point& point, const Circumstances& circumstances,
+                                Reading reading);
     Scalar try_zeros(Problem& problem, Vanishing which, bool is_promising);
     bool zero_variables(Problem& problem, Vanishing which, bool is_promising);
     bool zero_multipliers(const Problem& problem);
@@ -97,13 +92,13 @@ private:
 };
 
 template <class Scalar>
-typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::measure(Problem& problem, In<Scalar> multipliers,
+typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::measure(Problem& problem, const Point& point,
                                                                    const Circumstances& circumstances) {
-    const Scalar tolerance = problem.facts.tolerance;
+    const Scalar tolerance = problem.default_tolerance;
     at_.excuses_rows = circumstances.is_promising || circumstances.is_idle;
-    has_given_multipliers_ = multipliers.size() > 0;
-    has_given_multipliers_ ? void(multipliers_ = multipliers) : void(multipliers_.setZero());
-    load(problem);
+    has_given_multipliers_ = point.multipliers.size() > 0;
+    has_given_multipliers_ ? void(multipliers_ = point.multipliers) : void(multipliers_.setZero());
+    load(problem, point);
     if (std::exchange(is_first_point_, false)) {
         peaks_ = at_.z.head(peaks_.size()).cwiseAbs();
         start_was_outside_ = problem.anywhere(peaks_ != start_);
@@ -118,21 +113,21 @@ typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::measure(Problem& prob
         return reading;
     }
     if (reading.backward <= tolerance && multipliers_.size() > 0 && !flatness_.has_loose_variable(problem)) {
-        reading = without_self_stress(problem, circumstances, reading);
+        reading = without_self_stress(problem, point, circumstances, reading);
         if (reading.has_moved) {
             return reading;
         }
     }
     // A condition with nothing but noise in it fails by a wide margin.
     if (reading.value > std::sqrt(tolerance) && problem.anywhere(!at_.z.isZero(0))) {
-        reading = without_noise(problem, circumstances, reading);
+        reading = without_noise(problem, point, circumstances, reading);
         if (reading.has_moved) {
             return reading;
         }
     }
     if (circumstances.is_idle && circumstances.has_fallen && reading.backward > tolerance) {
         // F may hide constants that cancel, as exp(x) − 1 does. Then x is lost in the rounding of the start.
-        take_sizes(problem, 4 * rounding * problem.facts.noise / tolerance);
+        take_sizes(problem, 4 * rounding * problem.noise / tolerance);
         const Scalar backward = at_.measure(problem, !has_given_multipliers_ && multipliers_.size() > 0);
         if (const Scalar value = value_for(problem, backward, circumstances); value <= tolerance) {
             return {value, value, backward, false};
@@ -142,47 +137,50 @@ typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::measure(Problem& prob
 }
 
 template <class Scalar>
-void DefaultTest<Scalar>::load(Problem& problem) {
-    problem.load(at_.z.head(problem.variables()), at_.field);
+void DefaultTest<Scalar>::load(Problem& problem, const Point& point) {
+    assign(at_.z.head(problem.variables()), point.x);
+    assign(at_.field, point.field);
     at_.z.tail(multipliers_.size()) = multipliers_;
     take_sizes(problem, 0);
 }
 
 template <class Scalar>
 void DefaultTest<Scalar>::take_sizes(Problem& problem, Scalar share_of_start) {
-    const auto& facts = problem.facts;
     Scalar least = 0;
     if (share_of_start > 0) {
-        const Scalar largest = problem.max_across(
+        const Scalar largest = problem.space.max_across(
             at_.z.head(start_.size()).cwiseAbs().cwiseMax(start_).template lpNorm<Eigen::Infinity>());
-        least = share_of_start * facts.precision * largest;
+        least = share_of_start * problem.precision * largest;
     }
     for (Index j = 0; j < peaks_.size(); ++j) {
         at_.sizes[j] = std::max({std::abs(at_.z[j]), least, std::min(Scalar(1), share_of_start) * start_[j]});
     }
-    problem.raise_to_resolution(at_.sizes);
+    // Differences are taken with a step that has 1 as its least unit, and cannot see below their noise in that.
+    if (!problem.field->raise_to_resolution(at_.z.head(peaks_.size()), at_.sizes) &&
+        problem.noise > problem.precision) {
+        at_.sizes = at_.sizes.cwiseMax(std::min(Scalar(1), problem.noise / problem.default_tolerance));
+    }
 }
 
 /// The backward error, raised where the estimated error in x is the stricter of the two.
 template <class Scalar>
 Scalar DefaultTest<Scalar>::value_for(Problem& problem, Scalar backward, const Circumstances& circumstances) {
-    const auto& facts = problem.facts;
-    if (backward > facts.tolerance) {
+    if (backward > problem.default_tolerance) {
         return backward;
     }
     if (hides_underflow(problem)) {
         return 1;
     }
-    const Scalar error = std::max(backward, facts.precision);
-    Scalar allowed = forward_allowance * facts.tolerance;
+    const Scalar error = std::max(backward, problem.precision);
+    Scalar allowed = forward_allowance * problem.default_tolerance;
     const bool is_best_possible = circumstances.is_idle || circumstances.is_final;
-    const bool is_at_rounding = backward <= (is_best_possible ? final_rounding : rounding) * facts.noise;
+    const bool is_at_rounding = backward <= (is_best_possible ? final_rounding : rounding) * problem.noise;
     if (is_at_rounding) {
-        const Scalar growth = std::sqrt(problem.sum_across(static_cast<Scalar>(at_.z.size())));
-        allowed =
-            std::max(allowed, std::min(allowance_at_rounding * facts.tolerance * growth, worst_forward_error));
+        const Scalar growth = std::sqrt(problem.space.sum_across(static_cast<Scalar>(at_.z.size())));
+        allowed = std::max(
+            allowed, std::min(allowance_at_rounding * problem.default_tolerance * growth, worst_forward_error));
     }
-    Scalar slope = backward <= mere_noise * facts.noise ? 1 : Flatness<Scalar>::along_residual(problem, at_);
+    Scalar slope = backward <= mere_noise * problem.noise ? 1 : Flatness<Scalar>::along_residual(problem, at_);
     if (error <= allowed * slope) {
         // Data that are lost in rounding are as good as none, if it was the start that gave x its size.
         const auto is_exempt = [&] {
@@ -194,13 +192,14 @@ Scalar DefaultTest<Scalar>::value_for(Problem& problem, Scalar backward, const C
         along_point *= is_at_rounding && !flatness_.has_loose_variable(problem) ? allowance_for_multipliers : 1;
         slope = error > allowed * along_point && is_exempt() ? slope : std::min(slope, along_point);
     }
-    return error <= allowed * slope ? backward : std::min(Scalar(1), facts.tolerance * error / (allowed * slope));
+    return error <= allowed * slope ? backward
+                                    : std::min(Scalar(1), problem.default_tolerance * error / (allowed * slope));
 }
 
 /// Far out, exp(x) is 0 and has no slope, yet x is no root.
 template <class Scalar>
 bool DefaultTest<Scalar>::hides_underflow(Problem& problem) {
-    const auto& form = problem.facts.form;
+    const auto& form = *problem.form;
     const Index n = form.variables();
     const auto is_blank = [&](Index j) {
         return at_.terms[j] == 0 && at_.field[j] == 0 && at_.z[j] != 0 && at_.z[j] != form.lower(j) &&
@@ -219,32 +218,32 @@ bool DefaultTest<Scalar>::hides_underflow(Problem& problem) {
     std::fexcept_t before{};
     std::fegetexceptflag(&before, FE_UNDERFLOW);
     std::feclearexcept(FE_UNDERFLOW);
-    problem.evaluate(at_.z.head(n), at_.value.head(n));
+    problem.evaluate_part(at_.z.head(n), at_.value.head(n));
     const bool has_underflowed = std::fetestexcept(FE_UNDERFLOW) != 0;
     std::fesetexceptflag(&before, FE_UNDERFLOW);
     if (!problem.anywhere(has_underflowed)) {
         return false;
     }
     for (Index k = 0; k < at_.z.size(); ++k) {
-        at_.probe[k] = k < n && is_blank(k) ? problem.facts.precision * at_.z[k] : at_.z[k];
+        at_.probe[k] = k < n && is_blank(k) ? problem.precision * at_.z[k] : at_.z[k];
     }
     return !at_.respond(problem) || holds_anywhere([&](Index j) { return is_blank(j) && at_.value[j] != 0; });
 }
 
 /// The reading of a point with zeros in place of noise, if one passes. Otherwise it improves only the outlook.
 template <class Scalar>
-typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::without_noise(Problem& problem,
+typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::without_noise(Problem& problem, const Point& point,
                                                                          const Circumstances& circumstances,
                                                                          Reading reading) {
     for (const Vanishing which : {Vanishing::failing, Vanishing::beside_own_peak, Vanishing::beside_all}) {
         const Scalar backward = try_zeros(problem, which, circumstances.is_promising);
         const Scalar value = value_for(problem, backward, circumstances);
-        if (value <= problem.facts.tolerance) {
+        if (value <= problem.default_tolerance) {
             return {value, value, backward, true};
         }
         reading.outlook = std::min(reading.outlook, value);
         if (std::isfinite(backward)) {
-            load(problem);
+            load(problem, point);
             at_.judge(problem);
         }
     }
@@ -254,7 +253,7 @@ typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::without_noise(Problem
 /// Dependent rows may carry multipliers that only balance each other, as the bars of a truss do with no load. They
 /// look as if they had run away, but x is as good without them. This is the reading of that point, if it passes.
 template <class Scalar>
-typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::without_self_stress(Problem& problem,
+typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::without_self_stress(Problem& problem, const Point& point,
                                                                                const Circumstances& circumstances,
                                                                                Reading reading) {
     for (Index k = problem.variables(); k < at_.z.size(); ++k) {
@@ -264,10 +263,10 @@ typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::without_self_stress(P
         return reading;
     }
     const Scalar backward = at_.measure(problem, false);
-    if (const Scalar value = value_for(problem, backward, circumstances); value <= problem.facts.tolerance) {
+    if (const Scalar value = value_for(problem, backward, circumstances); value <= problem.default_tolerance) {
         return {value, value, backward, true};
     }
-    load(problem);
+    load(problem, point);
     at_.judge(problem);
     return reading;
 }
@@ -275,7 +274,7 @@ typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::without_self_stress(P
 /// Returns the backward error of the last point tried, which is infinite if there was nothing to try.
 template <class Scalar>
 Scalar DefaultTest<Scalar>::try_zeros(Problem& problem, Vanishing which, bool is_promising) {
-    const Scalar tolerance = problem.facts.tolerance;
+    const Scalar tolerance = problem.default_tolerance;
     Scalar backward = infinity<Scalar>;
     for (int round = 0; round < most_rounds && backward > tolerance; ++round) {
         const Vanishing now = round == 0 ? which : Vanishing::failing;
@@ -283,7 +282,7 @@ Scalar DefaultTest<Scalar>::try_zeros(Problem& problem, Vanishing which, bool is
             if (!zero_variables(problem, now, is_promising)) {
                 break;
             }
-            if (!problem.evaluate(at_.z.head(problem.variables()), at_.field)) {
+            if (!problem.evaluate_part(at_.z.head(problem.variables()), at_.field)) {
                 return std::numeric_limits<Scalar>::max();
             }
             take_sizes(problem, 0);
@@ -298,10 +297,10 @@ Scalar DefaultTest<Scalar>::try_zeros(Problem& problem, Vanishing which, bool is
 /// Sets the vanishing variables to zero, and keeps the point in C. False if there are none.
 template <class Scalar>
 bool DefaultTest<Scalar>::zero_variables(Problem& problem, Vanishing which, bool is_promising) {
-    const auto& form = problem.facts.form;
+    const auto& form = *problem.form;
     const Index n = form.variables();
-    const Scalar tolerance = problem.facts.tolerance;
-    const Scalar largest = problem.max_across(n > 0 ? peaks_.maxCoeff() : 0);
+    const Scalar tolerance = problem.default_tolerance;
+    const Scalar largest = problem.space.max_across(n > 0 ? peaks_.maxCoeff() : 0);
     if (which == Vanishing::failing) {
         groups_.find(NoiseGroups<Scalar>::Kind::variables, problem, at_);
     }
@@ -319,9 +318,9 @@ bool DefaultTest<Scalar>::zero_variables(Problem& problem, Vanishing which, bool
     if (!problem.anywhere(found)) {
         return false;
     }
-    const Scalar allowed = std::max(2 * violation(problem), 4 * rounding * problem.facts.precision);
+    const Scalar allowed = std::max(2 * violation(problem), 4 * rounding * problem.precision);
     at_.z.head(n).swap(at_.probe.head(n));
-    if (problem.facts.is_explicit && (has_given_multipliers_ || violation(problem) <= allowed)) {
+    if (problem.is_polyhedral() && (has_given_multipliers_ || violation(problem) <= allowed)) {
         return true;
     }
     for (Index j = 0; j < n; ++j) {  // from beyond its bound, the projection leaves an entry on it
@@ -329,7 +328,7 @@ bool DefaultTest<Scalar>::zero_variables(Problem& problem, Vanishing which, bool
             at_.z[j] = (form.lower(j) == 0 ? -1 : 1) * std::sqrt(tolerance) * largest;
         }
     }
-    problem.project(at_.z.head(n));
+    at_.projector.project(problem, at_.z.head(n), at_.z.head(n));
     return true;
 }
 
@@ -349,12 +348,7 @@ bool DefaultTest<Scalar>::zero_multipliers(const Problem& problem) {
 template <class Scalar>
 Scalar DefaultTest<Scalar>::violation(const Problem& problem) {
     const Index rows = multipliers_.size();
-    return problem.facts.form.violation(at_.z.head(problem.variables()), at_.value.tail(rows),
-                                        at_.probe.tail(rows));
+    return problem.form->violation(at_.z.head(problem.variables()), at_.value.tail(rows), at_.probe.tail(rows));
 }
-
-#ifdef KYFAN_COMPILED
-extern template class DefaultTest<double>;
-#endif
 
 }  // namespace kyfan::detail

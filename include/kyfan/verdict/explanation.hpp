@@ -2,20 +2,11 @@
 
 #include <algorithm>
 #include <kyfan/core/errors.hpp>
-#include <mutex>
-#include <set>
+#include <kyfan/core/result.hpp>
+#include <kyfan/problem/standard_form.hpp>
 #include <vector>
 
 namespace kyfan::detail {
-
-/// A view of the text that lasts as long as the program, since `Result::message` may outlive its result. Equal
-/// texts share one copy, so messages name entries but quote no values.
-inline std::string_view lasting(std::string text) {
-    static std::mutex lock;
-    static auto* const texts = new std::set<std::string>;  // never destroyed, so a static result may refer to it
-    const std::scoped_lock guard(lock);
-    return *texts->insert(std::move(text)).first;
-}
 
 /// The positions of the few largest magnitudes, largest first. Those that are nothing beside it are left out.
 template <class Vector>
@@ -44,31 +35,46 @@ inline std::string listed(std::string_view noun, const std::vector<Index>& posit
     return text;
 }
 
-template <class Vector>
-std::string_view explain_emptiness(const Vector& certificate) {
-    return lasting(join("The feasible set is empty, as the certificate proves. The contradiction rests most on ",
-                        listed("row", heaviest(certificate)), " (counted from 0): look there for a wrong bound."));
-}
-
-template <class Vector>
-std::string_view explain_direction(const Vector& certificate) {
-    return lasting(
-        join("There is no solution: C goes on for ever along the certificate, and F pushes that way at "
-             "every point. It rests most on ",
-             listed("variable", heaviest(certificate)),
-             " (counted from 0): add a bound there, or check the sign of F."));
-}
-
-/// The advice, followed by the places of the worst residuals.
-inline std::string_view with_worst(std::string_view advice, const std::vector<Index>& variables,
-                                   const std::vector<Index>& rows) {
+/// The sentence that ends a message by naming the worst entries of the residual; empty if there are none.
+inline std::string worst_entries(const std::vector<Index>& variables, const std::vector<Index>& rows) {
     if (variables.empty() && rows.empty()) {
-        return advice;
+        return {};
     }
-    return lasting(join(advice, " The residual is worst at ",
-                        variables.empty() ? "" : listed("variable", variables),
-                        variables.empty() || rows.empty() ? "" : ", and at ",
-                        rows.empty() ? "" : listed("row", rows), " (counted from 0)."));
+    return join(" The residual is worst at ", variables.empty() ? "" : listed("variable", variables),
+                variables.empty() || rows.empty() ? "" : ", and at ", rows.empty() ? "" : listed("row", rows),
+                " (counted from 0).");
+}
+
+/// `entries` are those of the residual, for the variables and perhaps the rows of the form.
+template <class Scalar>
+void list_worst_entries(const StandardForm<Scalar>& form, const VectorX<Scalar>& entries,
+                        Result<VectorX<Scalar>>& result) {
+    for (const Index k : heaviest(entries)) {
+        k < form.variables() ? result.worst_variables.push_back(k)
+                             : result.worst_rows.push_back(form.origin(k - form.variables()).row);
+    }
+    result.message += worst_entries(result.worst_variables, result.worst_rows);
+}
+
+/// A certificate of `infeasible` weighs the rows, and one of `diverged` the variables.
+template <class Vector>
+void write_certificate(Status status, const Vector& certificate, Result<Vector>& result) {
+    result.status = status;
+    result.certificate = certificate;
+    result.worst_variables = result.worst_rows = {};
+    if (status == Status::infeasible) {
+        result.worst_rows = heaviest(certificate);
+        result.message =
+            join("The feasible set is empty, as the certificate proves. The contradiction rests most on ",
+                 listed("row", result.worst_rows), " (counted from 0): look there for a wrong bound.");
+    } else {
+        result.worst_variables = heaviest(certificate);
+        result.message = join(
+            "There is no solution: C goes on for ever along the certificate, and F pushes that way at "
+            "every point. It rests most on ",
+            listed("variable", result.worst_variables),
+            " (counted from 0): add a bound there, or check the sign of F.");
+    }
 }
 
 }  // namespace kyfan::detail

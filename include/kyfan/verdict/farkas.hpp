@@ -1,6 +1,7 @@
 #pragma once
 
-#include <kyfan/newton/standard_form.hpp>
+#include <kyfan/problem/jacobian_matrix.hpp>
+#include <kyfan/problem/standard_form.hpp>
 
 namespace kyfan::detail {
 
@@ -32,8 +33,8 @@ Scalar farkas_contradiction(const StandardForm<Scalar>& form, const VectorX<Scal
 /// The pairs (x, y) with x in C, and Mx + q + Aᵀy and y of signs that some bound allows. Without one there is no
 /// solution, and for a monotone M the converse holds too. Its last rows are those of the variables, in order. Minus
 /// their weights in a certificate is a direction d along which C goes on for ever, with F(x)ᵀd < 0 on all of C.
-template <class Scalar, class Matrix>
-StandardForm<Scalar> feasible_pairs(const StandardForm<Scalar>& form, const Matrix& matrix,
+template <class Scalar>
+StandardForm<Scalar> feasible_pairs(const StandardForm<Scalar>& form, const JacobianMatrix<Scalar>& matrix,
                                     const VectorX<Scalar>& offset) {
     const Index n = form.variables();
     const auto unless_free = [](Scalar bound, Scalar value) { return std::isinf(bound) ? 0 : value; };
@@ -53,7 +54,7 @@ StandardForm<Scalar> feasible_pairs(const StandardForm<Scalar>& form, const Matr
             pairs.add_entry(first + j, k, value);
         }
     };
-    for_each_entry(matrix, add);
+    matrix.for_each(add);
     for (const auto& entry : form.entries()) {
         add(entry.col(), n + entry.row(), entry.value());
     }

@@ -9,7 +9,7 @@ namespace kyfan::detail {
 /// two slopes as shares of the terms. The backward error over the lesser estimates the relative error in x.
 template <class Scalar>
 class Flatness {
-    using Problem = Examined<Scalar>;
+    using Problem = detail::Problem<Scalar>;
     using Loose = LooseUnknowns<Scalar>;
 
 public:
@@ -22,8 +22,8 @@ public:
         for (Index k = 0; k < at.z.size(); ++k) {
             worst = std::max(worst, std::abs(error(k)));
         }
-        worst = problem.max_across(worst);
-        const Scalar length = std::cbrt(problem.facts.precision);
+        worst = problem.space.max_across(worst);
+        const Scalar length = std::cbrt(problem.precision);
         for (Index k = 0; k < at.z.size() && worst > 0; ++k) {
             at.probe[k] = at.z[k] - length * (error(k) / worst) * std::abs(at.z[k]);
         }
@@ -38,8 +38,8 @@ public:
                 response += weight * std::pow((at.value[k] - at.g[k]) / at.terms[k], Scalar(2));
             }
         }
-        move = problem.sum_across(move);
-        response = problem.sum_across(response);
+        move = problem.space.sum_across(move);
+        response = problem.space.sum_across(response);
         return move > 0 && std::isfinite(move) ? std::sqrt(response / move) : 1;
     }
 
@@ -68,7 +68,7 @@ public:
             const Scalar reach = k < start.size() ? reach_of_start * start[k] : 0;
             excess += is_loose(k) ? (std::abs(at.z[k]) - reach) * at.terms[k] : 0;
         }
-        return problem.sum_across(excess) < 0;
+        return problem.space.sum_across(excess) < 0;
     }
 
 private:
@@ -88,9 +88,9 @@ private:
         Scalar loose = loose_.mark(problem, at);
         Scalar slope = reach_;
         // An affine F responds in proportion, and costs least to evaluate where x is zero.
-        const auto& form = problem.facts.form;
+        const auto& form = *problem.form;
         const Index n = form.variables();
-        const bool admits_zero = problem.facts.is_explicit && at.is_affine() &&
+        const bool admits_zero = problem.is_polyhedral() && at.is_affine() &&
                                  (form.lower().head(n).array() <= 0 && form.upper().head(n).array() >= 0).all();
         const Scalar shrinkage = admits_zero ? 1 : Loose::short_move;
         const auto response = [&](Index k) {
@@ -107,15 +107,15 @@ private:
                 data += k >= n && is_loose(k) ? 0 : std::abs(at.z[k]) * response(k);
                 terms += is_loose(k) ? std::abs(at.z[k]) * at.terms[k] : 0;
             }
-            data = reach_ * problem.sum_across(data);
-            terms = problem.sum_across(terms);
+            data = reach_ * problem.space.sum_across(data);
+            terms = problem.space.sum_across(terms);
             Scalar best = 0;
             loose_.trust(problem, at, [&](Index k) {
                 const Scalar share = at.has_responded(problem, k) ? share_of(response(k), at.terms[k]) : 0;
                 best = reach_ * share >= enough ? std::max(best, share) : best;
                 return reach_ * share >= enough;
             });
-            go_on_by(problem.max_across(best));
+            go_on_by(problem.space.max_across(best));
             const Scalar before = std::exchange(loose, loose_.mark(problem, at));
             slope =
                 terms > 0 && loose > 0 ? (std::isfinite(terms) ? data / terms : 0) : (loose < before ? reach_ : 0);
@@ -129,7 +129,7 @@ private:
     /// Leaves in `at.value` the share of data in the terms of each row that is not yet sound, and returns the
     /// largest. A variable at a bound or in a sound condition counts as data, and the others balance them.
     Scalar weigh_rows(const Problem& problem, BackwardError<Scalar>& at) const {
-        const StandardForm<Scalar>& form = problem.facts.form;
+        const StandardForm<Scalar>& form = *problem.form;
         const Index n = form.variables();
         if (form.rows() == 0) {
             return 0;

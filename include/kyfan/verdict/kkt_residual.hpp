@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <kyfan/linalg/compensated.hpp>
-#include <kyfan/newton/standard_form.hpp>
+#include <kyfan/problem/standard_form.hpp>
 
 namespace kyfan::detail {
 
@@ -14,20 +14,19 @@ class KktResidual {
     using Vector = VectorX<Scalar>;
 
 public:
-    explicit KktResidual(const StandardForm<Scalar>& form) : g_(form.size()), entries_(form.size()) {}
+    explicit KktResidual(Index levels) : g_(levels), entries_(levels) {}
 
     /// Infinite unless all is finite.
-    template <class Point>
-    Scalar measure(const StandardForm<Scalar>& form, const Point& x, const Point& field, const Vector& y) {
+    Scalar measure(const StandardForm<Scalar>& form, In<Scalar> x, In<Scalar> field, In<Scalar> y) {
         const Index n = form.variables();
         Vector& lost = entries_;
-        g_ << field.template cast<Scalar>(), Vector::Zero(form.rows());
+        g_ << field, Vector::Zero(form.rows());
         lost.setZero();
         form.for_each_row([&](Index row, const auto& entries) {
             Scalar level = g_[n + row];
             Scalar lost_of_level = lost[n + row];
             for (const auto& entry : entries) {
-                add_compensated(entry.value(), static_cast<Scalar>(x[entry.col()]), level, lost_of_level);
+                add_compensated(entry.value(), x[entry.col()], level, lost_of_level);
             }
             g_[n + row] = level;
             lost[n + row] = lost_of_level;

@@ -9,7 +9,7 @@ namespace kyfan::detail {
 /// others are loose.
 template <class Scalar>
 class LooseUnknowns {
-    using Problem = Examined<Scalar>;
+    using Problem = detail::Problem<Scalar>;
     using Flags = Eigen::Array<bool, Eigen::Dynamic, 1>;
 
 public:
@@ -69,7 +69,7 @@ public:
 
     /// Returns how many are loose.
     Scalar mark(const Problem& problem, const BackwardError<Scalar>& at) {
-        const StandardForm<Scalar>& form = problem.facts.form;
+        const StandardForm<Scalar>& form = *problem.form;
         const Index n = form.variables();
         for (Index k = 0; k < at.z.size(); ++k) {
             is_loose_[k] = k < n && is_felt_[k] && !is_tied_[k] &&
@@ -89,14 +89,14 @@ public:
                 }
             }
         });
-        return problem.sum_across(static_cast<Scalar>(is_loose_.count()));
+        return problem.space.sum_across(static_cast<Scalar>(is_loose_.count()));
     }
 
     /// Leaves in `at.value` the conditions with the loose unknowns times `factor`. False if F is not finite there.
     bool shrink(Problem& problem, BackwardError<Scalar>& at, Scalar factor) const {
         for (Index k = 0; k < at.z.size(); ++k) {
             // A variable with no terms comes along, or a cone that holds it would resist.
-            const bool shrinks = is_loose_[k] || (!problem.facts.is_explicit && at.terms[k] == 0);
+            const bool shrinks = is_loose_[k] || (!problem.is_polyhedral() && at.terms[k] == 0);
             at.probe[k] = shrinks ? factor * at.z[k] : at.z[k];
         }
         return at.respond(problem);
@@ -130,24 +130,25 @@ private:
             return false;
         }
         const auto direction = probe_direction<Scalar>(at.z.size(), 0);
-        const Scalar precision = problem.facts.precision;
-        const Scalar weight = problem.max_across(at.z.cwiseProduct(at.terms).template lpNorm<Eigen::Infinity>());
+        const Scalar precision = problem.precision;
+        const Scalar weight =
+            problem.space.max_across(at.z.cwiseProduct(at.terms).template lpNorm<Eigen::Infinity>());
         const Scalar least_move = std::pow(precision, Scalar(4));  // with no weight, any move shows
         at.probe = at.z;
         for (Index k = 0; k < at.z.size(); ++k) {
             if (is_stirred_[k]) {
                 const Scalar faint = weight > 0 ? std::sqrt(precision) * weight / at.terms[k] : least_move;
-                const Scalar inward = problem.facts.form.upper(k) > 0 ? faint : -faint;
+                const Scalar inward = problem.form->upper(k) > 0 ? faint : -faint;
                 at.probe[k] += std::abs(direction[k]) * (at.z[k] != 0 ? -short_move * at.z[k] : inward);
             }
         }
         return at.respond(problem);
     }
 
-    /// A variable is felt if its own condition has terms. One with no force on it may still be in a condition
+    /// A variable is felt if its own condition has terms. One where F is zero may still be in a condition
     /// whose unknown is zero, as in a row that binds with no multiplier.
     void find_felt(Problem& problem, BackwardError<Scalar>& at) {
-        const StandardForm<Scalar>& form = problem.facts.form;
+        const StandardForm<Scalar>& form = *problem.form;
         for (Index k = 0; k < at.z.size(); ++k) {
             const Scalar z = at.z[k];
             is_felt_[k] = at.terms[k] == 0 && at.g[k] == 0 && z != 0 && z != form.lower(k) && z != form.upper(k);

@@ -17,10 +17,10 @@ public:
 
     /// Multipliers meet in the conditions of the variables, and variables in those of the rows. Either way the
     /// nodes are the levels of the form.
-    void find(Kind kind, const Examined<Scalar>& problem, const BackwardError<Scalar>& at) {
-        const StandardForm<Scalar>& form = problem.facts.form;
+    void find(Kind kind, const Problem<Scalar>& problem, const BackwardError<Scalar>& at) {
+        const StandardForm<Scalar>& form = *problem.form;
         const Index n = form.variables();
-        const Scalar margin = std::sqrt(problem.facts.tolerance);
+        const Scalar margin = std::sqrt(problem.default_tolerance);
         groups_.separate();
         for (const auto& entry : form.entries()) {
             const Index row = n + entry.row();

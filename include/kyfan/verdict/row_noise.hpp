@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kyfan/newton/standard_form.hpp>
+#include <kyfan/problem/standard_form.hpp>
 
 namespace kyfan::detail {
 

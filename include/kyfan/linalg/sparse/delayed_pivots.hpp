@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <kyfan/core/memory.hpp>
 #include <kyfan/linalg/sparse/assembly_tree.hpp>
 #include <kyfan/linalg/sparse/front.hpp>
 
@@ -50,8 +51,9 @@ public:
         const Index pivots = tree.nodes[f].pivots;
         const Index size = front.size + waiting_for(tree, f);
         const Index first_delay = first_for(tree, f);
+        require_memory<Scalar>(static_cast<double>(size * size - wide_values_.size()));
         int* names = wide_names_.room(0, 2 * size);
-        const Front<Scalar> wide{wide_values_.room(0, size * size), size, names, names + size};
+        const Front<Scalar> wide{wide_values_.room(0, size * size), size, names, names + size, front.deadline};
         std::fill_n(wide.values, size * size, Scalar(0));
         const auto moved = [&](Index i) { return i < pivots ? i : i + size - front.size; };
         for (Index j = 0; j < front.size; ++j) {

@@ -13,6 +13,7 @@ namespace kyfan::detail {
 /// A + Aᵀ (Amestoy, Davis and Duff, 1996). A very sparse factor is computed column by column, and any other by the
 /// multifrontal method (Duff and Reid, 1983). LDLᵀ costs about `operations()` multiply-adds, and LU twice that
 /// unless pivots are delayed. The first factorisation lays out the factor, and later ones reuse its memory.
+/// One that would not fit throws a `Breakdown` before it begins.
 template <class Scalar>
 class SparseFactors {
 public:
@@ -33,19 +34,21 @@ public:
 
     /// LDLᵀ of an equilibrated quasi-definite matrix, with static pivots. A pivot that is tiny, or whose sign is
     /// not that of the diagonal entry, is replaced, so the caller should refine. False if a number is not finite.
-    bool factor_quasi_definite(const Matrix& a) {
+    bool factor_quasi_definite(const Matrix& a, const Deadline& deadline = {}) {
         is_simplicial_ = very_sparse();
-        return is_simplicial_ ? prepared(simplicial_, a).factor_quasi_definite(a.valuePtr())
-                              : prepared(multifrontal_, a).factor_quasi_definite(pattern_of(a), a.valuePtr());
+        return is_simplicial_
+                   ? prepared(simplicial_, a).factor_quasi_definite(a.valuePtr())
+                   : prepared(multifrontal_, a).factor_quasi_definite(pattern_of(a), a.valuePtr(), deadline);
     }
 
     /// LU of an equilibrated matrix, in which a pivot is not zero and is at least `threshold` times the largest
     /// entry of its column. False if a number is not finite or a column has no pivot; rounding can hide the second
     /// in a singular matrix. If delayed pivots would fill the factor many times over, the threshold is dropped,
     /// and if that does not help the result is false too.
-    bool factor(const Matrix& a, Scalar threshold) {
+    bool factor(const Matrix& a, Scalar threshold, const Deadline& deadline = {}) {
         is_simplicial_ = very_sparse() && prepared(simplicial_, a).factor(a.valuePtr(), threshold);
-        return is_simplicial_ || prepared(multifrontal_, a).factor(pattern_of(a), a.valuePtr(), threshold);
+        return is_simplicial_ ||
+               prepared(multifrontal_, a).factor(pattern_of(a), a.valuePtr(), threshold, deadline);
     }
 
     /// Solves in place with the last factorisation, which must have succeeded.

@@ -19,6 +19,7 @@ struct Front {
     Index size;
     int* rows;
     int* columns;
+    Deadline deadline{};
 
     [[nodiscard]] Scalar& at(Index i, Index j) const { return values[i + j * size]; }
 
@@ -121,7 +122,7 @@ private:
         const bool is_deep = last - first >= least_product_depth;
         if (is_deep && bottom - end >= least_product_columns && end - begin >= panel_width) {
             subtract_product(&at(end, begin), &at(end, first), &at(first, begin), size, bottom - end, end - begin,
-                             last - first);
+                             last - first, deadline);
             bottom = end;
         }
         if (is_deep && end - begin >= 2 * least_product_columns) {
@@ -145,7 +146,8 @@ private:
             update_column(&at(0, j), first, last, last);
         }
         if (rest >= least_product_columns && last - first >= least_product_depth) {
-            subtract_product(&at(last, last), &at(last, first), &at(first, last), size, rest, rest, last - first);
+            subtract_product(&at(last, last), &at(last, first), &at(first, last), size, rest, rest, last - first,
+                             deadline);
             return;
         }
         Index j = last;

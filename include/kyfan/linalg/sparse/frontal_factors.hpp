@@ -17,8 +17,8 @@ public:
         blocks_.resize(0);
         filled_ = 0;
         named_ = 0;
-        lower_.room(0, entries);
-        upper_.room(0, symmetric ? 0 : entries);
+        lower_.reserve(entries);
+        upper_.reserve(symmetric ? 0 : entries);
         forward_.resize(n);
     }
 

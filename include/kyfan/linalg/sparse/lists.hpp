@@ -33,6 +33,8 @@ public:
     void push_back(Item item) { items_.push_back(item); }
     EIGEN_DONT_INLINE void resize(Index size) { items_.resize(static_cast<std::size_t>(size)); }
 
+    void reserve(Index size) { items_.reserve(static_cast<std::size_t>(size)); }
+
     /// Room for `length` items from `offset` on. The table grows if it must, and never shrinks.
     Item* room(Index offset, Index length) {
         if (offset + length > size()) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <kyfan/core/memory.hpp>
 #include <kyfan/linalg/sparse/active_tree.hpp>
 #include <kyfan/linalg/sparse/delayed_pivots.hpp>
 #include <kyfan/linalg/sparse/frontal_factors.hpp>
@@ -14,10 +15,10 @@ namespace kyfan::detail::sparse {
 template <class Scalar>
 class Multifrontal {
 public:
-    Multifrontal(const Pattern& pattern, const Elimination& elimination)
-        : active_(pattern, elimination), workspace_(tree().workspace) {}
+    Multifrontal(const Pattern& pattern, const Elimination& elimination) : active_(pattern, elimination) {}
 
-    bool factor_quasi_definite(const Pattern& pattern, const Scalar* values) {
+    bool factor_quasi_definite(const Pattern& pattern, const Scalar* values, const Deadline& deadline) {
+        deadline_ = deadline;
         active_.update(pattern, values, true);
         if (!restart(values, true)) {
             return false;
@@ -36,7 +37,8 @@ public:
 
     /// Delays can make one dense front of the whole matrix. If they outgrow their budget, the factorisation starts
     /// again with a threshold of zero, and fails if they still do.
-    bool factor(const Pattern& pattern, const Scalar* values, Scalar threshold) {
+    bool factor(const Pattern& pattern, const Scalar* values, Scalar threshold, const Deadline& deadline) {
+        deadline_ = deadline;
         active_.update(pattern, values, false);
         Outcome outcome = attempt(values, threshold);
         if (outcome == Outcome::too_many_delays && threshold > 0) {
@@ -86,8 +88,19 @@ private:
 
     [[nodiscard]] const AssemblyTree& tree() const { return active_.tree(); }
 
+    /// Takes the workspace, unless that and so many triangular factors would not fit.
+    void reserve(int triangles) {
+        if (triangles > reserved_triangles_) {
+            require_memory<Scalar>(static_cast<double>((triangles - reserved_triangles_) * tree().factor_entries +
+                                                       tree().workspace - workspace_.size()));
+            workspace_.resize(tree().workspace);
+            reserved_triangles_ = triangles;
+        }
+    }
+
     /// Starts the factors with the decoupled variables, each a front of order one.
     bool restart(const Scalar* values, bool symmetric) {
+        reserve(symmetric ? 1 : 2);
         factors_.restart(symmetric, tree().diagonal.size(), tree().factor_entries);
         for (int variable : active_.decoupled()) {
             const Scalar diagonal = values[tree().diagonal[variable]];
@@ -102,16 +115,27 @@ private:
     Scalar* values_of(int f) { return workspace_.data() + tree().nodes[f].offset; }
 
     void clear(int f, bool symmetric) {
-        // Under this order one call for the square is faster than one for each column of the triangle.
-        constexpr Index least_triangle = 64;
+        // Under this order one call for the square is faster than one for each column.
+        constexpr Index least_by_columns = 64;
         const Index size = tree().variables.length(f);
         Scalar* values = values_of(f);
-        if (!symmetric || size < least_triangle) {
+        if (size < least_by_columns) {
             std::fill_n(values, size * size, Scalar(0));
             return;
         }
         for (Index j = 0; j < size; ++j) {
-            std::fill_n(values + j * size + j, size - j, Scalar(0));
+            const Index top = symmetric ? j : 0;
+            std::fill_n(values + j * size + top, size - top, Scalar(0));
+            count_work(size - top);
+        }
+    }
+
+    /// Asks the deadline once so many entries have been passed over that reading the clock costs nothing.
+    void count_work(Index entries) {
+        constexpr Index between_checks = 100'000;
+        if ((unchecked_entries_ += entries) > between_checks) {
+            unchecked_entries_ = 0;
+            deadline_.check();
         }
     }
 
@@ -124,7 +148,8 @@ private:
         const int* variables = tree().variables[f].data();
         // Pivoting permutes the variables, so the front has its own copies.
         int* names = names_.room(0, 2 * size);
-        const Front<Scalar> front{values_of(f), size, names, names + size};
+        const Front<Scalar> front{values_of(f), size, names, names + size, deadline_};
+        count_work(size * size);
         for (Index i = 0; i < size; ++i) {
             front.rows[i] = front.columns[i] = variables[i];
         }
@@ -153,6 +178,7 @@ private:
         Scalar* target = values_of(parent);
         // Columns go in fours, which share the loop and its look-ups.
         for_each_strip<4>(below, [&](Index first, auto width) {
+            count_work(width * below);
             std::array<Scalar*, width> to{};
             unrolled<width>(width, [&](auto j) { to[j] = target + place[first + j] * stride; });
             const Scalar* from = &front.at(summed, summed + first);
@@ -169,10 +195,13 @@ private:
 
     ActiveTree active_;
     FrontalFactors<Scalar> factors_;
-    Table<Scalar> workspace_;
+    VectorX<Scalar> workspace_;  // not written before it is used, since that may take seconds
     Table<Scalar> scratch_;
     Table<int> names_;
     DelayedPivots<Scalar> delays_;
+    Deadline deadline_;
+    Index unchecked_entries_ = 0;
+    int reserved_triangles_ = 0;
 };
 
 }  // namespace kyfan::detail::sparse

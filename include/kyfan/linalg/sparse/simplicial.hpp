@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <kyfan/core/memory.hpp>
 #include <kyfan/linalg/dense_kernels.hpp>
 #include <kyfan/linalg/sparse/elimination.hpp>
 #include <kyfan/linalg/sparse/pivots.hpp>
@@ -20,6 +21,9 @@ template <class Scalar>
 class Simplicial {
 public:
     Simplicial(const Pattern& pattern, const Elimination& elimination) : diagonal_(pattern.size) {
+        // Each update has its place listed, and each entry has a row, two sources and two values.
+        require_memory<int>(elimination.operations +
+                            (3 + 2.0 * sizeof(Scalar) / sizeof(int)) * elimination.entries);
         const Table<int> steps = steps_by_height(elimination);
         const Table<int> column_of_step = inverse(steps);
         Table<int> column_of(pattern.size);

@@ -38,7 +38,7 @@ class ConstrainedSolver {
     using Pairs = decltype(with_multipliers<Scalar>(std::declval<const Set&>(), 0));
 
 public:
-    using Watch = typename PricedSolve<Function, Pairs>::Watch;
+    using Watch = AnyObserver<Scalar>;
 
     /// F, and its Jacobian if it has one.
     struct Problem {
@@ -56,7 +56,7 @@ public:
         : set_(std::move(set)),
           constraints_(std::move(constraints)),
           bounds_(set_),
-          curvature_(bounds_form<Scalar>(set_)) {}
+          curvature_(bounds_form<AtLeastDouble<Scalar>>(set_)) {}
 
     /// Whether F is 0 at x0 and at some other point, and so most likely everywhere.
     [[nodiscard]] bool is_zero(const Problem& problem, const Vector& x0) const {
@@ -81,6 +81,7 @@ public:
         const Vector y = result.x.tail(count);
         multipliers_ = result.converged() ? y : Vector::Zero(count);
         result.x.conservativeResize(x0.size());
+        count_constraints_as_rows(result, x0.size(), std::max(result.multipliers.size(), count) - count);
         result.average.conservativeResize(std::min(result.average.size(), x0.size()));
         // A polyhedron has a row for the sign of each multiplier, which is of no concern to the user.
         result.multipliers.conservativeResize(std::max(result.multipliers.size(), count));
@@ -92,10 +93,27 @@ public:
                 result.certificate.conservativeResize(rows + count);
             }
         }
+        if (result.status == Status::infeasible) {
+            result.worst_variables.clear();
+            result.worst_rows = heaviest(result.certificate);
+        }
         return result;
     }
 
 private:
+    /// The condition on a multiplier is a constraint, which the user counts among the rows.
+    static void count_constraints_as_rows(Result<Vector>& result, Index variables, Index first_row) {
+        const std::size_t place = result.message.rfind(worst_entries(result.worst_variables, result.worst_rows));
+        for (const Index variable : std::exchange(result.worst_variables, {})) {
+            variable < variables ? result.worst_variables.push_back(variable)
+                                 : result.worst_rows.push_back(first_row + variable - variables);
+        }
+        if (place != std::string::npos) {
+            result.message =
+                result.message.substr(0, place) + worst_entries(result.worst_variables, result.worst_rows);
+        }
+    }
+
     Function conditions_of(const Problem& problem) {
         const Lagrangian<Scalar> plain(static_cast<Index>(set_.dimension()), problem.field, *constraints_);
         if constexpr (IsExact) {
@@ -113,7 +131,7 @@ private:
         }
         const Vector values = constraints_->values(start);
         if (values.allFinite() &&
-            (!IsExact || constraints_->force(start, Vector::Ones(values.size())).allFinite())) {
+            (!IsExact || constraints_->normal(start, Vector::Ones(values.size())).allFinite())) {
             return start;
         }
         const Vector room = ((bounds_.upper() - bounds_.lower()) / 2).cwiseMin(1);
@@ -123,7 +141,7 @@ private:
     Set set_;
     std::shared_ptr<const ConvexConstraints<Scalar>> constraints_;
     Bounds<Scalar> bounds_;
-    FunctionDifferences<Scalar> curvature_;
+    FunctionDifferences<AtLeastDouble<Scalar>> curvature_;
     std::optional<Pairs> pairs_;  // made once the size of g is known
     Vector multipliers_;
 };

@@ -15,8 +15,8 @@ struct ConvexConstraints {
 
     std::function<Vector(const Vector& x)> values;
     /// ∇g(x)ᵀy.
-    std::function<Vector(const Vector& x, const Vector& y)> force;
-    /// Empty if the force comes from differences, and is too noisy to be differenced again in groups.
+    std::function<Vector(const Vector& x, const Vector& y)> normal;
+    /// Empty if that comes from differences, and is too noisy to be differenced again in groups.
     std::function<Eigen::SparseMatrix<Scalar>(const Vector& x)> jacobian = nullptr;
 };
 
@@ -53,11 +53,11 @@ Eigen::SparseMatrix<Scalar> automatic_jacobian(Function& g, const VectorX<Scalar
 
 /// ∇g(x)ᵀy, from values of g within the bounds.
 template <class Scalar>
-VectorX<Scalar> differenced_force(const auto& values, const Bounds<Scalar>& bounds, VectorX<Scalar> x,
-                                  const VectorX<Scalar>& y) {
-    VectorX<Scalar> force = VectorX<Scalar>::Zero(x.size());
+VectorX<Scalar> differenced_normal(const auto& values, const Bounds<Scalar>& bounds, VectorX<Scalar> x,
+                                   const VectorX<Scalar>& y) {
+    VectorX<Scalar> normal = VectorX<Scalar>::Zero(x.size());
     if (y.isZero(0)) {
-        return force;
+        return normal;
     }
     const Eigen::Array<Scalar, Eigen::Dynamic, 1> here = values(x);
     const Scalar size = std::max(Scalar(1), x.template lpNorm<Eigen::Infinity>());
@@ -67,12 +67,12 @@ VectorX<Scalar> differenced_force(const auto& values, const Bounds<Scalar>& boun
             x[j] = moved;
             return values(x);
         };
-        force[j] = y.dot(
+        normal[j] = y.dot(
             VectorDifferences<Scalar>::slopes(along_axis, here, entry, size, bounds.lower()[j], bounds.upper()[j])
                 .matrix());
         x[j] = entry;
     }
-    return force;
+    return normal;
 }
 
 /// `given` is the user's Jacobian, or `AutoDiff`, or `Nothing`.
@@ -84,7 +84,7 @@ ConvexConstraints<Scalar> convex_constraints(Function function, Jacobian given, 
     const auto values = [g](const Vector& x) { return values_of(*g, x); };
     if constexpr (std::same_as<Jacobian, Nothing>) {
         return {values, [values, bounds](const Vector& x, const Vector& y) {
-                    return differenced_force(values, bounds, x, y);
+                    return differenced_normal(values, bounds, x, y);
                 }};
     } else {
         const auto jacobian = [g, held = std::make_shared<Jacobian>(std::move(given))](const Vector& x) {
@@ -94,7 +94,7 @@ ConvexConstraints<Scalar> convex_constraints(Function function, Jacobian given, 
                 return evaluated((*held)(x));
             }
         };
-        const auto force = [jacobian](const Vector& x, const Vector& y) -> Vector {
+        const auto normal = [jacobian](const Vector& x, const Vector& y) -> Vector {
             const auto matrix = jacobian(x);
             if (matrix.rows() != y.size() || matrix.cols() != x.size()) {
                 reject("Constrained: the Jacobian is ", matrix.rows(), " by ", matrix.cols(),
@@ -105,7 +105,7 @@ ConvexConstraints<Scalar> convex_constraints(Function function, Jacobian given, 
             for_each_entry(matrix, [&](Index i, Index j, Scalar value) { sum[j] += y[i] * value; });
             return sum;
         };
-        return {values, force, [jacobian](const Vector& x) { return sparse_copy<Scalar>(jacobian(x)); }};
+        return {values, normal, [jacobian](const Vector& x) { return sparse_copy<Scalar>(jacobian(x)); }};
     }
 }
 

@@ -2,8 +2,7 @@
 
 #include <kyfan/bifunctions/variational.hpp>
 #include <kyfan/models/constrained/convex_constraints.hpp>
-#include <kyfan/newton/function_differences.hpp>
-#include <kyfan/verdict/examined.hpp>
+#include <kyfan/problem/function_differences.hpp>
 
 namespace kyfan::detail {
 
@@ -30,7 +29,7 @@ struct Lagrangian : FieldBifunction<Lagrangian<Scalar>, VectorX<Scalar>> {
         const Vector values = constraints->values(x);
         require_size("Constrained: g(x)", values.size(), "its size at the start", y.size());
         out.resize(z.size());
-        out << constraints->force(x, y), -values;
+        out << constraints->normal(x, y), -values;
         if (own_field) {
             out.head(variables) += own_field(x);
         } else {
@@ -55,16 +54,16 @@ struct DifferencedLagrangian : Lagrangian<Scalar> {
     /// variable there is seen no better than the whole of yᵀg lets it be, in so far as g is what holds it.
     [[nodiscard]] Vector least_sizes(const Vector& z) const {
         const Vector x = z.head(this->variables);
-        const Vector force = this->constraints->force(x, z.tail(z.size() - x.size())).cwiseAbs();
-        const Vector forces = this->own_field ? Vector(force + this->own_field(x).cwiseAbs()) : force;
+        const Vector normal = this->constraints->normal(x, z.tail(z.size() - x.size())).cwiseAbs();
+        const Vector totals = this->own_field ? Vector(normal + this->own_field(x).cwiseAbs()) : normal;
         const Scalar share =
             std::min(Scalar(1), gradient_noise<Scalar>() / static_cast<Scalar>(default_tolerance<Scalar>));
-        const Scalar terms = force.dot(x.cwiseAbs());
+        const Scalar terms = normal.dot(x.cwiseAbs());
         const Scalar size = x.template lpNorm<Eigen::Infinity>();
         Vector sizes = Vector::Zero(z.size());
         for (Index j = 0; j < x.size(); ++j) {
             const Scalar least =
-                force[j] > 0 ? share * std::min(terms / forces[j], size) * force[j] / forces[j] : 0;
+                normal[j] > 0 ? share * std::min(terms / totals[j], size) * normal[j] / totals[j] : 0;
             sizes[j] = std::min(x[j] - bounds->lower()[j], bounds->upper()[j] - x[j]) < least ? least : 0;
         }
         return sizes;
@@ -77,26 +76,29 @@ template <class Scalar>
 struct LinearisedLagrangian : Lagrangian<Scalar> {
     using Vector = VectorX<Scalar>;
     using Matrix = Eigen::SparseMatrix<Scalar>;
+    using Work = AtLeastDouble<Scalar>;
 
     std::function<Matrix(const Vector&)> own_jacobian;
-    FunctionDifferences<Scalar>* curvature;
+    FunctionDifferences<Work>* curvature;
 
     [[nodiscard]] Matrix jacobian(const Vector& z) const {
         const Index n = this->variables;
         const Vector x = z.head(n);
         const Vector y = z.tail(z.size() - n);
         std::vector<Eigen::Triplet<Scalar>> entries;
-        const auto add = [&](Index i, Index j, Scalar value) {
-            entries.emplace_back(static_cast<int>(i), static_cast<int>(j), value);
+        const auto add = [&](Index i, Index j, Work value) {
+            entries.emplace_back(static_cast<int>(i), static_cast<int>(j), static_cast<Scalar>(value));
         };
         const bool differences_field = this->own_field && !own_jacobian;
-        const auto differenced = [&](const Vector& at) -> Vector {
-            const Vector force = this->constraints->force(at, y);
-            return differences_field ? Vector(force + this->own_field(at)) : force;
+        const auto differenced = [&](const VectorX<Work>& wide) -> VectorX<Work> {
+            const Vector at = wide.template cast<Scalar>();
+            const Vector normal = this->constraints->normal(at, y);
+            return (differences_field ? Vector(normal + this->own_field(at)) : normal).template cast<Work>();
         };
-        if (Matrix rest; differences_field || !y.isZero(0)) {
-            curvature->fill(differenced, x, epsilon<Scalar>, rest) ? for_each_entry(rest, add)
-                                                                   : add(0, 0, infinity<Scalar>);
+        if (Eigen::SparseMatrix<Work> rest; differences_field || !y.isZero(0)) {
+            curvature->fill(differenced, x.template cast<Work>(), epsilon<Scalar>, rest)
+                ? for_each_entry(rest, add)
+                : add(0, 0, infinity<Scalar>);
         }
         if (this->own_field && own_jacobian) {
             for_each_entry(own_jacobian(x), add);

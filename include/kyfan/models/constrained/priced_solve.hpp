@@ -2,6 +2,7 @@
 
 #include <kyfan/models/constrained/lagrangian.hpp>
 #include <kyfan/solve/solve.hpp>
+#include <kyfan/verdict/explanation.hpp>
 
 namespace kyfan::detail {
 
@@ -13,15 +14,7 @@ class PricedSolve {
     using Scalar = typename Vector::Scalar;
 
 public:
-    /// An observer of any type, so that one solver is compiled for all.
-    struct Watch {
-        std::function<Action(const Progress<Vector>&)> see = [](const auto& /*progress*/) {
-            return Action::proceed;
-        };
-        bool reads_residual = false;
-
-        Action operator()(const Progress<Vector>& progress) const { return see(progress); }
-    };
+    using Watch = AnyObserver<Scalar>;
 
     PricedSolve(Function conditions, const Set& set) : conditions_(std::move(conditions)), set_(&set) {}
 
@@ -39,13 +32,11 @@ public:
                         return certificate && certificate->size() > 0 ? Action::stop : action;
                     },
                     observer.reads_residual};
-        Solver<Function, Set, Vector, Algorithm> solver(Deferred{false}, conditions_, *set_, start, method, options,
-                                                        {});
+        Solver<Function, Set, Vector, Algorithm> solver(Deferred{}, conditions_, *set_, start, method, options, {});
         Result<Vector> result = solver.run(watch);
         if (result.converged()) {
             if (polishes && solver.step()) {
-                Watch nobody;
-                Result<Vector> polished = solver.run({.max_iterations = 0}, nobody);
+                Result<Vector> polished = solver.run({.max_iterations = 0});
                 return polished.converged() ? polished : result;
             }
             return result;
@@ -71,11 +62,10 @@ private:
         }
         Function yielding = conditions_;
         yielding.own_field = nullptr;
-        Watch nobody;
         const Result<Vector> least =
-            Solver<Function, Set, Vector>(Deferred{false}, yielding, *set_, start, {},
+            Solver<Function, Set, Vector>(Deferred{}, yielding, *set_, start, {},
                                           deadline.bound({.max_iterations = most_iterations_for_proof}), {})
-                .run(nobody);
+                .run();
         const Vector x = least.x.head(conditions_.variables);
         const Vector y = least.x.tail(start.size() - x.size());
         if (!least.converged() || !(y.dot(conditions_.constraints->values(x)) >
@@ -106,17 +96,16 @@ private:
         if (certificate.size() > 0) {
             result.status = Status::infeasible;
             result.certificate = certificate;
-            result.message =
-                lasting(join("No point meets the constraints, as the certificate proves for a convex g. The "
-                             "contradiction rests most on ",
-                             listed("constraint", heaviest(certificate.tail(y.size()))), " (counted from 0)."));
+            result.message = join(
+                "No point meets the constraints, as the certificate proves for a convex g. The "
+                "contradiction rests most on ",
+                listed("constraint", heaviest(certificate.tail(y.size()))), " (counted from 0).");
         } else if (result.status == Status::non_finite) {
             const Vector faults = (!conditions_.constraints->values(x).array().isFinite()).template cast<Scalar>();
             if (!faults.isZero(0)) {
-                result.message =
-                    lasting(join("g returned NaN or infinity for ", listed("constraint", heaviest(faults)),
-                                 " (counted from 0): start where g is defined, and bound C to keep it there."));
-            } else if (!conditions_.constraints->force(x, y).allFinite()) {
+                result.message = join("g returned NaN or infinity for ", listed("constraint", heaviest(faults)),
+                                      " (counted from 0): start where g is defined, and bound C to keep it there.");
+            } else if (!conditions_.constraints->normal(x, y).allFinite()) {
                 result.message =
                     "The Jacobian of g has NaN or infinity: start where g is smooth, and bound C to keep it there.";
             }

@@ -2,8 +2,7 @@
 
 #include <kyfan/bifunctions/variational.hpp>
 #include <kyfan/linalg/held_matrix.hpp>
-#include <kyfan/newton/cone.hpp>
-#include <kyfan/verdict/examined.hpp>
+#include <kyfan/problem/cone.hpp>
 #include <vector>
 
 namespace kyfan::detail {

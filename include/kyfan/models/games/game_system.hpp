@@ -1,15 +1,15 @@
 #pragma once
 
 #include <Eigen/Cholesky>
-#include <kyfan/newton/conditions.hpp>
+#include <kyfan/problem/linear_system.hpp>
 
 namespace kyfan::detail {
 
-/// F(x,y) = (Ay, −Aᵀx) on two simplices, with its linear system. A general factorisation would be unsymmetric and
+/// The linear system of F(x,y) = (Ay, −Aᵀx) on two simplices. A general factorisation would be unsymmetric and
 /// of order rows + columns. Here y and its multiplier are eliminated, which leaves one Cholesky factorisation of
 /// order `rows`, so A should have no more rows than columns.
 template <class Scalar, bool IsSparse>
-class GameSystem final : public LinearSystem<Scalar>, public Field<Scalar> {
+class GameSystem final : public LinearSystem<Scalar> {
     using Vector = VectorX<Scalar>;
 
 public:
@@ -18,44 +18,36 @@ public:
     /// Shifting and scaling the payoffs changes no strategy. Neither may rest on a few huge ones, which
     /// would swamp the rest.
     explicit GameSystem(Matrix payoffs) {
-        payoffs_.swap(payoffs);
         if constexpr (!IsSparse) {
-            payoffs_.array() -= value_nearest_zero();
+            payoffs.array() -= value_nearest_zero(payoffs);
         }
-        payoffs_ /= power_of_two_near(median_magnitude());
+        payoffs /= power_of_two_near(median_magnitude(payoffs));
+        const auto shared = std::make_shared<Matrix>();
+        shared->swap(payoffs);
+        payoffs_ = shared;
     }
-
-    [[nodiscard]] Index rows() const { return payoffs_.rows(); }
-    [[nodiscard]] Index columns() const { return payoffs_.cols(); }
-
-    bool evaluate(In<Scalar> z, Out<Scalar> out) override {
-        out.setZero();
-        add_product(z, out);
-        return true;
-    }
-    bool linearise(In<Scalar> /*z*/, In<Scalar> /*value*/, In<Scalar> /*units*/) override { return true; }
 
     using LinearSystem<Scalar>::add_product;
     void add_product(In<Scalar> z, Out<Scalar> out) override {
-        out.head(rows()).noalias() += payoffs_ * z.tail(columns());
-        out.tail(columns()).noalias() -= payoffs_.transpose() * z.head(rows());
+        out.head(rows()).noalias() += payoffs() * z.tail(columns());
+        out.tail(columns()).noalias() -= payoffs().transpose() * z.head(rows());
     }
 
     void add_absolute_product(In<Scalar> z, Out<Scalar> out, bool /*transposed*/) override {
-        for_each_entry(payoffs_, [&](Index i, Index j, Scalar payoff) {
+        for_each_entry(payoffs(), [&](Index i, Index j, Scalar payoff) {
             out[i] += std::abs(payoff) * z[rows() + j];
             out[rows() + j] += std::abs(payoff) * z[i];
         });
     }
 
     void raise_to_entries(In<Scalar> z, Out<Scalar> out) override {
-        for_each_entry(payoffs_, [&](Index i, Index j, Scalar payoff) {
+        for_each_entry(payoffs(), [&](Index i, Index j, Scalar payoff) {
             out[i] = std::max(out[i], std::abs(payoff) * z[rows() + j]);
             out[rows() + j] = std::max(out[rows() + j], std::abs(payoff) * z[i]);
         });
     }
 
-    double factor_cost(const StandardForm<Scalar>& /*form*/) override { return cost_for(payoffs_); }
+    double factor_cost(const StandardForm<Scalar>& /*form*/) override { return cost_for(payoffs()); }
 
     /// The same, before a system is made.
     template <class Payoffs>
@@ -73,18 +65,22 @@ private:
     /// Beyond this the dense factor would take gigabytes.
     static constexpr double largest_order = 15'000;
 
+    [[nodiscard]] const Matrix& payoffs() const { return *payoffs_; }
+    [[nodiscard]] Index rows() const { return payoffs_->rows(); }
+    [[nodiscard]] Index columns() const { return payoffs_->cols(); }
+
     /// The value lies between those of the two players' safest pure strategies.
-    [[nodiscard]] Scalar value_nearest_zero() const {
-        return std::clamp(Scalar(0), payoffs_.colwise().minCoeff().maxCoeff(),
-                          payoffs_.rowwise().maxCoeff().minCoeff());
+    static Scalar value_nearest_zero(const Matrix& payoffs) {
+        return std::clamp(Scalar(0), payoffs.colwise().minCoeff().maxCoeff(),
+                          payoffs.rowwise().maxCoeff().minCoeff());
     }
 
     /// Of a sample of the payoffs that are not zero.
-    [[nodiscard]] Scalar median_magnitude() const {
+    static Scalar median_magnitude(const Matrix& payoffs) {
         std::vector<Scalar> sample;
-        const Index stride = (stored_entries(payoffs_) / 1000) | 1;
+        const Index stride = (stored_entries(payoffs) / 1000) | 1;
         Index count = 0;
-        for_each_entry(payoffs_, [&](Index /*row*/, Index /*column*/, Scalar payoff) {
+        for_each_entry(payoffs, [&](Index /*row*/, Index /*column*/, Scalar payoff) {
             if (payoff != 0 && count++ % stride == 0) {
                 sample.push_back(std::abs(payoff));
             }
@@ -96,16 +92,16 @@ private:
     /// H = Dₓ + ÃΘÃᵀ + ρ11ᵀ, where Θ is the inverse of Dᵧ and Ã is A less its Θ-weighted mean column. The mean
     /// takes care of Σy = 1. The last term changes no step that keeps Σx = 1, and without it H would tend to a
     /// singular matrix. The two rows need no regularisation, and get none.
-    bool factor_in(const StandardForm<Scalar>& /*form*/, const Units<Scalar>& units,
-                   Definiteness /*definiteness*/) override {
+    bool factor_in(const StandardForm<Scalar>& /*form*/, const Units<Scalar>& units, Definiteness /*definiteness*/,
+                   const Deadline& /*deadline*/) override {
         units_ = units;
         weights_ = this->diagonal().segment(rows(), columns()).cwiseInverse();
-        mean_column_ = payoffs_ * weights_ / weights_.sum();
+        mean_column_ = payoffs() * weights_ / weights_.sum();
         if constexpr (IsSparse) {
-            normal_ = payoffs_ * Matrix(weights_.asDiagonal() * payoffs_.transpose());
+            normal_ = payoffs() * Matrix(weights_.asDiagonal() * payoffs().transpose());
             normal_.noalias() -= weights_.sum() * mean_column_ * mean_column_.transpose();
         } else {
-            scaled_ = (payoffs_.colwise() - mean_column_) * weights_.cwiseSqrt().asDiagonal();
+            scaled_ = (payoffs().colwise() - mean_column_) * weights_.cwiseSqrt().asDiagonal();
             normal_.setZero(rows(), rows());
             normal_.template selfadjointView<Eigen::Lower>().rankUpdate(scaled_);
         }
@@ -135,18 +131,18 @@ private:
         Scalar& of_x = z[z.size() - 2];
         Scalar& of_y = z[z.size() - 1];
         const Scalar level = (weights_.dot(y) + of_y) / weights_.sum();
-        Vector x = z.head(rows()) - payoffs_ * (weights_.array() * (y.array() - level)).matrix();
+        Vector x = z.head(rows()) - payoffs() * (weights_.array() * (y.array() - level)).matrix();
         solve_normal(x);
         const Scalar lift = (-of_x - x.sum()) / response_.sum();
         x += lift * response_;
         of_x = -lift - penalty_ * of_x;
         of_y = level + mean_column_.dot(x);
-        y = weights_.array() * ((y + payoffs_.transpose() * x).array() - of_y);
+        y = weights_.array() * ((y + payoffs().transpose() * x).array() - of_y);
         z.head(rows()) = x;
         z.array() /= units_.z.array();
     }
 
-    Matrix payoffs_;
+    std::shared_ptr<const Matrix> payoffs_;
     Units<Scalar> units_;
     MatrixX<Scalar> scaled_, normal_;
     Vector weights_, mean_column_, response_;

@@ -9,14 +9,13 @@ namespace kyfan::detail {
 /// is solved as one on a `Constrained` set is, with the prices as multipliers. Where all sets are polyhedral, the
 /// plain solve gets them whole, rows and all. For a named method their rows join c, which leaves only bounds to
 /// project on.
-template <class Scalar>
+template <class Scalar, class Algorithm>
 class NashConditions {
 public:
     using Vector = VectorX<Scalar>;
 
-    template <class Algorithm>
-    NashConditions(const GameData<Scalar>& game, const Algorithm& /*method*/)
-        : game_(&game), bounds_(game.own_sets()) {
+    NashConditions(const GameData<Scalar>& game, Algorithm method)
+        : game_(&game), method_(std::move(method)), bounds_(game.own_sets()) {
         StandardForm<Scalar> priced(game.dimension());
         priced.add_rows(game.linear, 0);
         if (game.has_polyhedral_sets() && !std::same_as<Algorithm, Automatic>) {
@@ -38,9 +37,8 @@ public:
 
     /// Solves from x0. `x` is then the strategies, and `multipliers` the prices of the shared constraints.
     /// On polyhedral sets no strategy goes farther from x0 than `reach`.
-    template <class Algorithm, class Watch>
-    Result<Vector> solve_from(const Vector& x0, const Algorithm& method, Options options, Watch& observer,
-                              Scalar reach = infinity<Scalar>) {
+    template <class Watch>
+    Result<Vector> solve_from(const Vector& x0, Options options, Watch& observer, Scalar reach = infinity<Scalar>) {
         Vector z = Vector::Zero(x0.size() + units_.size());
         z.head(x0.size()) = x0;
         const Deadline deadline(options);
@@ -49,7 +47,7 @@ public:
         // A tolerance refers to the user's units. Without one, the test must see prices in the units of x, and a
         // unit that was measured far from the answer is checked there.
         for (int round = 0; (!options.tolerance && choose_units(z)) || round == 0; ++round) {
-            result = solve_on_sets(z, method, deadline.bound(options), observer, x0, reach);
+            result = solve_on_sets(z, deadline.bound(options), observer, x0, reach);
             z = result.x;
             iterations += result.iterations;
             options.max_iterations -= result.iterations;
@@ -98,7 +96,7 @@ private:
             }
             return all.cwiseProduct(units_);
         };
-        const auto force = [this](const Vector& x, const Vector& y) {
+        const auto normal = [this](const Vector& x, const Vector& y) {
             const Vector prices = all_prices(y);
             Vector sum = rows_.transpose() * prices.head(rows_.rows());
             for (Index row = rows_.rows(); const auto& constraint : game_->curved) {
@@ -106,7 +104,7 @@ private:
             }
             return sum;
         };
-        return {values, force};
+        return {values, normal};
     }
 
     /// One for each row, then one for each curved constraint. z ends with the multipliers.
@@ -158,15 +156,15 @@ private:
         return true;
     }
 
-    template <class Algorithm, class Watch>
-    Result<Vector> solve_on_sets(const Vector& z, const Algorithm& method, const Options& options, Watch& observer,
-                                 const Vector& centre, Scalar reach) const {
+    template <class Watch>
+    Result<Vector> solve_on_sets(const Vector& z, const Options& options, Watch& observer, const Vector& centre,
+                                 Scalar reach) const {
         const ConvexConstraints<Scalar> shared = constraints();
         const Lagrangian<Scalar> conditions(
             centre.size(), [this](const Vector& x) { return gradients(x); }, shared);
         const auto solve_on = [&](const auto& set) {
             const auto see = [&](const Progress<Vector>& progress) { return consult(observer, progress); };
-            return PricedSolve(conditions, set).run(z, method, options, {see, reads_residual(observer)});
+            return PricedSolve(conditions, set).run(z, method_, options, {see, reads_residual(observer)});
         };
         Vector lower = Vector::Zero(z.size());
         Vector upper = Vector::Constant(z.size(), infinity<Scalar>);
@@ -189,6 +187,7 @@ private:
     }
 
     const GameData<Scalar>* game_;
+    Algorithm method_;
     Bounds<Scalar> bounds_;
     Eigen::SparseMatrix<Scalar, Eigen::RowMajor> rows_;  // those in c
     std::vector<Limit> limits_;

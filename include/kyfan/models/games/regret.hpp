@@ -18,16 +18,16 @@ public:
         }
         const GameData<Scalar> alone = game_against_fixed_rivals(game);
         NoObserver nobody;
-        const Result<Vector> best = NashConditions<Scalar>(alone, Automatic{})
-                                        .solve_from(player.of(x), Automatic{},
-                                                    deadline.bound({.max_iterations = 5000}), nobody, 1024 * size_);
+        const Result<Vector> best =
+            NashConditions(alone, Automatic{})
+                .solve_from(player.of(x), deadline.bound({.max_iterations = 5000}), nobody, 1024 * size_);
         // To a player who is indifferent, the noise of a differenced gradient is all the slope that there is.
-        const Scalar noise =
-            std::sqrt(epsilon<Scalar>) * std::min(size_, player.gradient(x).template lpNorm<Eigen::Infinity>());
+        const Vector slope = player.gradient(x);
+        const Scalar noise = std::sqrt(epsilon<Scalar>) * std::min(size_, slope.template lpNorm<Eigen::Infinity>());
         if (best.converged() || best.status == Status::precision_limit || best.residual <= noise) {
             gain_ = std::max(Scalar(0), -player.cost_change(x, best.x));
         }
-        look_around(alone, deadline);
+        look_around(alone, slope, deadline);
     }
 
     /// NaN if no best response was found in time.
@@ -65,16 +65,16 @@ private:
     }
 
     /// A stationary point of a cost that is not convex may be no best response. A few far moves often show that.
-    void look_around(const GameData<Scalar>& alone, const Deadline& deadline) {
+    void look_around(const GameData<Scalar>& alone, const Vector& slope, const Deadline& deadline) {
         auto projector = player_.set.template projector<Vector>(EuclideanSpace{});
-        const Vector slope = player_.gradient(x_);
+        const Eigen::SparseMatrix<Scalar> rows = alone.linear.matrix();
         const Scalar level = player_.cost.value ? std::abs(player_.cost.value(x_)) : 0;
         Vector strategy = slope;
         for (int draw = 0; draw < 12 && !deadline.passed(EuclideanSpace{}); ++draw) {
             const Scalar distance = std::ldexp(draw % 2 == 0 ? size_ : -size_, draw / 2 * 2 - 6);
             projector.project(player_.of(x_) + distance * probe_direction<Scalar>(slope.size(), draw / 2),
                               strategy);
-            if (!is_allowed(alone, strategy)) {
+            if (!is_allowed(alone, rows, strategy)) {
                 continue;
             }
             const Scalar gain = -player_.cost_change(x_, strategy);
@@ -85,16 +85,13 @@ private:
         }
     }
 
-    static bool is_allowed(const GameData<Scalar>& alone, const Vector& strategy) {
-        if (alone.linear.rows() > 0) {
-            const Vector level = alone.linear.matrix() * strategy;
-            if ((level.array() < alone.linear.row_lower().array() ||
-                 level.array() > alone.linear.row_upper().array())
-                    .any()) {
-                return false;
-            }
-        }
-        return std::ranges::all_of(alone.curved,
+    static bool is_allowed(const GameData<Scalar>& alone, const Eigen::SparseMatrix<Scalar>& rows,
+                           const Vector& strategy) {
+        const Vector level = rows.rows() > 0 ? Vector(rows * strategy) : Vector();
+        return (level.array() >= alone.linear.row_lower().array() &&
+                level.array() <= alone.linear.row_upper().array())
+                   .all() &&
+               std::ranges::all_of(alone.curved,
                                    [&](const auto& constraint) { return constraint.value(strategy) <= 0; });
     }
 

@@ -44,12 +44,12 @@ SolvedForm<Work> solved_form(const F& given, const Set& set, const Result<Vector
             throw std::domain_error("kyfan: Sensitivity: the Jacobian of F is not finite at x");
         }
     } else {
-        FunctionDifferences<Work> differences(bounds_form<Work>(set));
+        const Eigen::SparseMatrix<double>* pattern = nullptr;
         if constexpr (HasSparsity<decltype(f)>) {
-            differences.use_pattern(f.pattern(x.size()).template cast<Work>());
+            pattern = &f.pattern(x.size());
         }
-        take_differences<Work>(differences, field, Evaluator<decltype(f), Vector, EuclideanSpace>::gradient_noise(),
-                               solved);
+        FunctionDifferences<Work> differences(bounds_form<Work>(set), pattern);
+        take_differences<Work>(differences, field, noise_in<decltype(f), Scalar>(), solved);
     }
     return solved;
 }

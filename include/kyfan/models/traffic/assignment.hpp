@@ -28,8 +28,7 @@ public:
         result_.method = Costs::name;
     }
 
-    template <class Watch>
-    TrafficResult run(const EarlierRoutes& start, Watch& observer) {
+    TrafficResult run(const EarlierRoutes& start, const AnyObserver<double>& observer) {
         try {
             load_first_routes(start);
             result_.status = iterate_to_ending(observer);
@@ -38,7 +37,7 @@ public:
                                   : describe(result_.status).advice;
         } catch (const Breakdown& failure) {
             result_.status = failure.status();
-            result_.message = failure.advice();
+            result_.message = failure.what();
         }
         complete_result();
         return std::move(result_);
@@ -64,8 +63,7 @@ private:
         }
     }
 
-    template <class Watch>
-    Status iterate_to_ending(Watch& observer) {
+    Status iterate_to_ending(const AnyObserver<double>& observer) {
         for (;; ++result_.iterations) {
             const Eigen::MatrixXd class_flows = table_.link_flows();
             const Vector previous = std::exchange(flows_, class_flows.rowwise().sum());
@@ -82,9 +80,8 @@ private:
                 table_.keep_as_best();
             }
             const double move = result_.iterations > 0 ? (flows_ - previous).norm() : infinity<double>;
-            const Action action =
-                consult(observer, Progress<Vector>{result_.iterations, flows_, flows_, gap, 1, result_.evaluations,
-                                                   0, deadline_.elapsed().count(), move, previous.norm(), move});
+            const Action action = observer({result_.iterations, flows_, flows_, gap, 1, result_.evaluations, 0,
+                                            deadline_.elapsed().count(), move, previous.norm(), move});
             if (const std::optional<Status> status = ending(action)) {
                 return *status;
             }
@@ -142,5 +139,12 @@ private:
     TrafficResult result_;
     std::int64_t progress_iteration_ = 0;
 };
+
+template <class Costs>
+TrafficResult assign_traffic(const RoadNetwork& network, const Costs& costs, const GivenRoutes& start,
+                             const Options& options, const AnyObserver<double>& observer) {
+    using Model = std::conditional_t<std::same_as<Costs, Pricing>, SeparableCosts, CoupledCosts<Costs>>;
+    return TrafficAssignment(network, Model(network, costs), options).run({network, start}, observer);
+}
 
 }  // namespace kyfan::detail

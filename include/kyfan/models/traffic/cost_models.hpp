@@ -22,7 +22,7 @@ public:
     static constexpr std::string_view name = "route generation with Newton steps";
     static constexpr bool counts_money = true;
 
-    explicit SeparableCosts(const RoadNetwork& network, Pricing pricing = Pricing::own_cost)
+    explicit SeparableCosts(const RoadNetwork& network, Pricing pricing)
         : loads_(network, pricing), own_(network), pricing_(pricing) {}
 
     /// Those by which the routes are chosen.
@@ -68,7 +68,7 @@ private:
 /// The user's costs, in which any link may depend on any other. While it makes progress, each cost is replaced by a
 /// line in the link's own flow and the routes are balanced on those: the projection method of Dafermos, which needs
 /// the dependence on other links to be the weaker one. Otherwise the variational inequality on the known routes
-/// goes to the plain solve, which needs only monotonicity.
+/// goes to the plain solve, which needs only monotonicity. As a template, it spares other programs that solve.
 template <class Function>
 class CoupledCosts {
     using Vector = Eigen::VectorXd;
@@ -77,7 +77,7 @@ public:
     static constexpr std::string_view name = "route generation with coupled costs";
     static constexpr bool counts_money = false;
 
-    CoupledCosts(const RoadNetwork& network, Function& function)
+    CoupledCosts(const RoadNetwork& network, const Function& function)
         : function_(&function), lines_(network), costs_(lines_.flows()), background_(background_of(network)) {}
 
     const Vector& costs_at(const Vector& flows) {
@@ -114,9 +114,7 @@ public:
 private:
     static constexpr int patience = 8;
 
-    void evaluate(const Vector& flows, Vector& costs) const {
-        call_into("the link costs", *function_, costs, Vector(flows + background_));
-    }
+    void evaluate(const Vector& flows, Vector& costs) const { (*function_)(flows + background_, costs); }
 
     /// All flows rise together, so a link's slope includes its neighbours' pull, which damps the step.
     void fit_lines() {
@@ -172,7 +170,7 @@ private:
         }
     }
 
-    Function* function_;
+    const Function* function_;
     LinkLoads lines_;
     Vector costs_, background_;
     double milestone_ = infinity<double>;

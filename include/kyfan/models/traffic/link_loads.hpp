@@ -1,6 +1,6 @@
 #pragma once
 
-#include <kyfan/core/road_network.hpp>
+#include <kyfan/models/traffic/request.hpp>
 
 namespace kyfan::detail {
 
@@ -25,9 +25,6 @@ struct CostCurve {
         return flow > 0 ? flow * base + (load * delay(load) - background * delay(background)) / (power + 1) : 0;
     }
 };
-
-/// What a traveller counts: the cost of the trip, or also the delay that it causes to all others.
-enum class Pricing { own_cost, marginal_cost };
 
 /// The flow on each link, with its cost and the slope of that cost kept up to date. That cost is the time, which
 /// all classes have in common.

@@ -1,23 +1,15 @@
 #pragma once
 
-#include <kyfan/models/traffic/result.hpp>
+#include <kyfan/models/traffic/request.hpp>
 #include <kyfan/models/traffic/route_table.hpp>
 
 namespace kyfan::detail {
 
-template <class Start>
-concept TrafficStart = std::same_as<Start, TrafficResult> || std::same_as<Start, std::vector<Route>>;
-
 /// Routes to start from, on a network whose trips and links may have changed since they were found.
 class EarlierRoutes {
 public:
-    EarlierRoutes() = default;
-    /// Their links are positions in this network.
-    EarlierRoutes(const RoadNetwork& network, const std::vector<Route>& routes)
-        : EarlierRoutes(network, routes, link_ends_of(network)) {}
-    EarlierRoutes(const RoadNetwork& network, const TrafficResult& result)
-        : EarlierRoutes(network, result.routes,
-                        result.link_ends.empty() ? link_ends_of(network) : result.link_ends) {}
+    EarlierRoutes(const RoadNetwork& network, const GivenRoutes& given)
+        : EarlierRoutes(network, given.routes, given.ends.empty() ? link_ends_of(network) : given.ends) {}
 
     /// Gives each pair those of its routes that are still open at these costs, with its demand shared as their
     /// flows were. A pair may be left with none.
@@ -62,7 +54,8 @@ private:
     };
 
     EarlierRoutes(const RoadNetwork& network, std::span<const Route> routes, const LinkEnds& ends)
-        : routes_(routes), positions_(match_links(ends, link_ends_of(network))) {
+        : routes_(routes),
+          positions_(routes.empty() ? std::vector<int>() : match_links(ends, link_ends_of(network))) {
         for (std::size_t k = 0; k < routes.size(); ++k) {
             if (const std::string fault = fault_of(routes[k], ends); !fault.empty()) {
                 reject("route ", k, " of the start: ", fault,

@@ -1,15 +1,13 @@
 #pragma once
 
-#include <kyfan/models/traffic/result.hpp>
+#include <kyfan/models/traffic.hpp>
 #include <kyfan/models/traffic/road_graph.hpp>
+#include <map>
 #include <set>
 
 namespace kyfan {
 
-/// The cost of the cheapest route from each zone to each, for each class, at the costs of a result on this network.
-/// It is infinite where there is none. The zones are the nodes of the links that are up to `network.zones`, or are
-/// the end of a trip.
-inline std::vector<ZonePair> zone_costs(const RoadNetwork& network, const TrafficResult& result) {
+KYFAN_INLINE std::vector<ZonePair> zone_costs(const RoadNetwork& network, const TrafficResult& result) {
     if (result.link_ends != detail::link_ends_of(network) ||
         result.class_costs.rows() != std::ssize(network.links)) {
         detail::reject("zone_costs: the result is not from this network, since their links differ");
@@ -40,9 +38,7 @@ inline std::vector<ZonePair> zone_costs(const RoadNetwork& network, const Traffi
     return costs;
 }
 
-/// The vehicles of each pair and class that use the link at this position. An equilibrium fixes their sum, but
-/// where pairs have routes of equal cost, it may leave open which of them these are.
-inline std::vector<ZonePair> trips_using(const TrafficResult& result, int link) {
+KYFAN_INLINE std::vector<ZonePair> trips_using(const TrafficResult& result, int link) {
     if (link < 0 || link >= std::ssize(result.link_ends)) {
         detail::reject("trips_using: there is no link ", link, " among the ", result.link_ends.size(),
                        ", which count from 0");

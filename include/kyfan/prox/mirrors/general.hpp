@@ -133,9 +133,9 @@ private:
             outer_ = in_set_;
             Scalar size = space().max_norm(in_set_);
             size = size > 0 ? size : (finite ? space().max_norm(in_domain_) : 1);
-            const Scalar force =
+            const Scalar dual_size =
                 space().max_norm(target) + (target.size() > 0 ? size / geometry_.kernel(0).response(size) : 1);
-            step_ = size / force;
+            step_ = size / dual_size;
         }
         return false;
     }
@@ -147,16 +147,16 @@ private:
         for (int iteration = 1, idle = 0, refits = 0; iteration < limit; ++iteration) {
             const Scalar gap = reflect(target);
             const Scalar size = space().max_norm(in_domain_);
-            const Scalar force = space().max_norm(target) + space().max_norm(image_);
+            const Scalar dual_size = space().max_norm(target) + space().max_norm(image_);
             if (!(size < std::sqrt(std::numeric_limits<Scalar>::max()))) {
                 return false;
             }
-            const Scalar error = space().max_norm(in_domain_ - in_set_) / (size + step_ * force / 64);
+            const Scalar error = space().max_norm(in_domain_ - in_set_) / (size + step_ * dual_size / 64);
             idle = error < least_error ? 0 : idle + 1;
             least_error = std::min(least_error, error);
             if (!(error > 64 * epsilon<Scalar>) || (idle > 40 && error < std::pow(epsilon<Scalar>, Scalar(0.7)))) {
-                // With a step far from size/force, rounding hides the error of the point or of the normal.
-                const Scalar misfit = space().max_norm(in_set_) / (step_ * force);
+                // With a step far from size/dual_size, rounding hides the error of the point or of the normal.
+                const Scalar misfit = space().max_norm(in_set_) / (step_ * dual_size);
                 if (!(misfit > 64 || (misfit > 0 && misfit < Scalar(1e-3))) || std::isinf(misfit) || ++refits > 4) {
                     return warm_ = true;
                 }
@@ -174,7 +174,7 @@ private:
             least_gap = std::min(least_gap, gap);
             plain_ = outer_ + (in_domain_ - in_set_);
             if (iteration % (iteration < 1000 ? 25 : 250) == 0 || (iteration < 25 && iteration % 4 == 0)) {
-                if (rebalance(size, force)) {
+                if (rebalance(size, dual_size)) {
                     least_gap = infinity<Scalar>;
                     continue;
                 }
@@ -200,11 +200,11 @@ private:
     }
 
     /// Sets the step so that the point and the normal converge equally fast, and says whether it changed.
-    bool rebalance(Scalar size, Scalar force) {
+    bool rebalance(Scalar size, Scalar dual_size) {
         previous_ = in_set_;
         projector_.project(plain_, in_set_);
         const Scalar primal = space().norm(in_domain_ - in_set_) / std::max(size, space().max_norm(in_set_));
-        const Scalar dual = space().norm(in_set_ - previous_) / (step_ * force);
+        const Scalar dual = space().norm(in_set_ - previous_) / (step_ * dual_size);
         const Scalar factor = std::clamp(std::sqrt(dual / primal), Scalar(1) / 16, Scalar(16));
         if (!(factor < Scalar(0.3) || factor > 3)) {
             return false;

@@ -201,7 +201,7 @@ private:
 
     Geometry geometry_;
     Bounds<Scalar> bounds_;
-    PolyhedronProjector<Scalar, Work, false> projector_;
+    PolyhedronProjector<Scalar, Work> projector_;
     VectorX<Scalar> target_, point_;
 };
 

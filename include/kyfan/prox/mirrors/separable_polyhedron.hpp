@@ -1,7 +1,8 @@
 #pragma once
 
 #include <kyfan/prox/mirrors/separable.hpp>
-#include <kyfan/sets/polyhedron/projector.hpp>
+#include <kyfan/sets/polyhedron.hpp>
+#include <kyfan/sets/polyhedron/dual_newton.hpp>
 
 namespace kyfan::detail {
 
@@ -14,7 +15,7 @@ class SeparableBase : public SeparableBoxMirror<Geometry>, public Weights<typena
 public:
     SeparableBase(const Geometry& geometry, const Vector& lower, const Vector& upper)
         : SeparableBoxMirror<Geometry>(geometry, lower, upper),
-          Weights<Scalar>(lower.size(), geometry.space()),
+          Weights<Scalar>(weights_of<Scalar>(geometry.space(), lower.size())),
           geometry_(geometry) {}
 
     void point(const Vector& shifted, Vector& out) const {

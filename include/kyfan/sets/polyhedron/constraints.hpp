@@ -1,9 +1,22 @@
 #pragma once
 
-#include <kyfan/newton/standard_form.hpp>
+#include <kyfan/problem/standard_form.hpp>
 #include <vector>
 
 namespace kyfan::detail {
+
+/// Refuses bounds that cross, and drops those that stand for infinity.
+template <class Matrix, class Scalar>
+void admit_row_bounds(std::string_view owner, const Matrix& rows, VectorX<Scalar>& lower, VectorX<Scalar>& upper) {
+    require_ordered_bounds(owner, lower, upper);
+    VectorX<Scalar> largest = VectorX<Scalar>::Zero(rows.rows());
+    for_each_entry(rows, [&](Index i, Index /*column*/, auto value) {
+        largest[i] = std::max(largest[i], static_cast<Scalar>(std::abs(value)));
+    });
+    for (Index i = 0; i < lower.size(); ++i) {
+        drop_far_bounds(lower[i], upper[i], largest[i]);
+    }
+}
 
 /// One of the user's rows that has at most one entry.
 struct ShortRow {
@@ -62,9 +75,7 @@ struct Constraints {
             } else if (count[i] == 1) {
                 bound_variable(last_column[i], {i, matrix.coeff(i, last_column[i])}, row_lower[i], row_upper[i]);
             } else if (std::isfinite(row_lower[i]) || std::isfinite(row_upper[i])) {
-                const Scalar squares = matrix.row(i).squaredNorm();
-                const Scalar length = std::isnormal(squares) ? std::sqrt(squares) : matrix.row(i).blueNorm();
-                origins.push_back({i, power_of_two_near(length)});
+                origins.push_back({i, power_of_two_near(matrix.row(i).blueNorm())});
             }
         }
         reconcile_bounds();
@@ -87,12 +98,12 @@ struct Constraints {
           data_epsilon(other.data_epsilon),
           contradictory(other.contradictory) {}
 
-    /// The largest bound, short of those that stand for infinity.
+    /// The largest finite bound.
     [[nodiscard]] Scalar extent() const {
         Scalar largest = 0;
         for (const Vector* bounds : {&lower, &upper, &variable_lower, &variable_upper}) {
             for (const Scalar bound : bounds->cwiseAbs()) {
-                largest = bound < stand_in_for_infinity<Scalar> ? std::max(largest, bound) : largest;
+                largest = std::isfinite(bound) ? std::max(largest, bound) : largest;
             }
         }
         return largest;

@@ -2,11 +2,36 @@
 
 #include <algorithm>
 #include <functional>
+#include <kyfan/core/deadline.hpp>
 #include <kyfan/linalg/root.hpp>
 #include <kyfan/sets/polyhedron/dual_model.hpp>
 #include <kyfan/sets/polyhedron/farkas.hpp>
 
 namespace kyfan::detail {
+
+/// The weights of the space, which turn a row of A into a normal. There may be none.
+template <class Scalar>
+class Weights {
+    using Vector = VectorX<Scalar>;
+
+public:
+    explicit Weights(Vector weights) : weights_(std::move(weights)) {}
+
+    void divide_by_weights(Vector& vector) const {
+        if (weights_.size() > 0) {
+            vector.array() /= weights_.array();
+        }
+    }
+
+    void multiply_by_weights(Vector& vector) const {
+        if (weights_.size() > 0) {
+            vector.array() *= weights_.array();
+        }
+    }
+
+private:
+    Vector weights_;
+};
 
 /// Minimises φ(y) − ⟨target, y⟩ over a polyhedron by Newton's method on the multipliers λ of its rows.
 ///
@@ -45,14 +70,14 @@ public:
     [[nodiscard]] const Deadline& deadline() const { return deadline_; }
     void set_deadline(const Deadline& deadline) { deadline_ = deadline; }
 
-    /// Starts the next solve from these multipliers, less any that press on an infinite bound.
+    /// Starts the next solve from these multipliers, less any whose bound is infinite.
     template <class Multipliers>
     void suggest(const Multipliers& multipliers) {
         multipliers_ = multipliers.template cast<Scalar>();
         const auto bound = (multipliers_.array() > 0).select(data_->upper.array(), data_->lower.array());
         const Scalar negligible = 1024 * epsilon<Scalar> * multipliers_.template lpNorm<Eigen::Infinity>();
-        multipliers_ = (bound.abs() < stand_in_for_infinity<Scalar> && multipliers_.array().abs() > negligible)
-                           .select(multipliers_, Scalar(0));
+        multipliers_ =
+            (bound.isFinite() && multipliers_.array().abs() > negligible).select(multipliers_, Scalar(0));
     }
 
     /// Aᵀλ, as an element of the space.
@@ -171,7 +196,7 @@ private:
                         "or rescale the variables.");
     }
 
-    /// A sparse model needs an ordering of its own, which pays only on a face that the core has found settled. A
+    /// A sparse model needs an ordering of its own, which pays only on a face that the engine has found settled. A
     /// dense column of A fills it.
     [[nodiscard]] bool is_hard(Index iteration) {
         if (!IsSparse || working_.size() <= DualModel<Scalar, IsSparse>::largest_dense) {
@@ -188,7 +213,7 @@ private:
                push_.squaredNorm() > most_fill * static_cast<Scalar>(stored_entries(data_->rows));
     }
 
-    /// The gradient of the dual: how far each row is from the bound that its multiplier presses on.
+    /// The gradient of the dual: how far each row is from the bound that belongs to the sign of its multiplier.
     Scalar measure_excess() {
         excess_.noalias() = data_->rows * point_;
         for (Index i = 0; i < excess_.size(); ++i) {

@@ -1,0 +1,4 @@
+// The engine for long double.
+
+#define KYFAN_SCALAR long double
+#include "compiled.hpp"

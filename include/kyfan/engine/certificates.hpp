@@ -1,0 +1,158 @@
+#pragma once
+
+#include <kyfan/engine/inner_problem.hpp>
+#include <kyfan/linalg/disjoint_sets.hpp>
+#include <kyfan/verdict/farkas.hpp>
+#include <kyfan/verdict/row_noise.hpp>
+
+namespace kyfan::detail {
+
+/// Decides whether a form is empty. It minimises the sum of the squared violations of the rows, which always has a
+/// solution; there the violations are a certificate, unless they are all zero.
+template <class Scalar>
+class LeastViolation {
+    using Vector = VectorX<Scalar>;
+
+public:
+    /// `data_precision` is the epsilon of the type in which the user gave the rows.
+    LeastViolation(const StandardForm<Scalar>& form, Scalar data_precision);
+
+    /// It throws a `Breakdown` if the factors would not fit.
+    template <bool IsSparse>
+    Proof<Scalar> decide(const Deadline& deadline);
+
+private:
+    /// A point that meets the rows to this share of their terms leaves no room for a certificate.
+    static constexpr Scalar met = Scalar(1e-11);
+
+    void choose_units();
+    bool settles(const Vector& z, Proof<Scalar>& proof) const;
+
+    const StandardForm<Scalar>* form_;
+    StandardForm<Scalar> scaled_;
+    Vector units_;  // of the variables and the rows
+    Scalar data_precision_;
+};
+
+template <class Scalar>
+LeastViolation<Scalar>::LeastViolation(const StandardForm<Scalar>& form, Scalar data_precision)
+    : form_(&form), scaled_(form.variables()), data_precision_(data_precision) {
+    const Index n = form.variables();
+    choose_units();
+    for (Index k = 0; k < form.size(); ++k) {
+        k < n ? scaled_.set_bounds(k, form.lower(k) / units_[k], form.upper(k) / units_[k])
+              : void(scaled_.add_row(form.lower(k) / units_[k], form.upper(k) / units_[k]));
+    }
+    for (const auto& entry : form.entries()) {
+        scaled_.add_entry(entry.row(), entry.col(), entry.value() * units_[entry.col()] / units_[n + entry.row()]);
+    }
+    scaled_.soften(1);
+}
+
+/// The violations must weigh alike whatever the user's units. A balance of the entries leaves one factor open in
+/// each block that shares no row with the others, and that is chosen to make its largest violation at the origin 1.
+template <class Scalar>
+void LeastViolation<Scalar>::choose_units() {
+    const StandardForm<Scalar>& form = *form_;
+    const Index n = form.variables();
+    Vector counts;
+    Vector sums;
+    balance_rows(
+        form, [n] { return Vector::Zero(n); }, units_, counts, sums);
+    units_ = units_.unaryExpr([](Scalar unit) { return power_of_two_near(unit); });  // which round no entry
+    DisjointSets blocks(form.size());
+    blocks.separate();
+    for (const auto& entry : form.entries()) {
+        blocks.join(entry.col(), n + entry.row());
+    }
+    Vector violations = Vector::Zero(form.size());
+    for (Index k = 0; k < form.size(); ++k) {
+        Scalar& largest = violations[blocks.root(k)];
+        largest = std::max(largest, std::max(form.lower(k), -form.upper(k)) / units_[k]);
+    }
+    for (Index k = 0; k < form.size(); ++k) {
+        units_[k] *= power_of_two_near(violations[blocks.root(k)]);
+    }
+}
+
+template <class Scalar>
+template <bool IsSparse>
+Proof<Scalar> LeastViolation<Scalar>::decide(const Deadline& deadline) {
+    const Index n = scaled_.variables();
+    const Vector zero = Vector::Zero(n);
+    Problem<Scalar> problem = diagonal_problem<Scalar, IsSparse>(scaled_, {zero, zero, zero});
+    problem.deadline = deadline;
+    Sequencer<Scalar> sequencer(convex_stages<Scalar>());
+    sequencer.begin(problem, zero.cwiseMax(scaled_.lower().head(n)).cwiseMin(scaled_.upper().head(n)), zero, false);
+    Proof<Scalar> proof;
+    while (sequencer.step(problem) && !settles(sequencer.point().z, proof)) {
+    }
+    return proof;
+}
+
+template <class Scalar>
+bool LeastViolation<Scalar>::settles(const Vector& z, Proof<Scalar>& proof) const {
+    const Index rows = scaled_.rows();
+    Vector y(rows);
+    Vector terms(rows);
+    proof.has_seen_point = scaled_.violation(z.head(scaled_.variables()), y, terms) <= met;
+    Vector moves;
+    Vector row_noise;
+    find_row_noise(scaled_, terms, z.head(scaled_.variables()).template lpNorm<Eigen::Infinity>(), data_precision_,
+                   moves, row_noise);
+    // Weights that should be zero are noise, of a size that is not known.
+    for (Scalar noise = std::sqrt(std::sqrt(epsilon<Scalar>));
+         !proof.has_seen_point && noise >= epsilon<Scalar> * epsilon<Scalar>; noise *= noise) {
+        y = z.tail(rows);
+        y = (y.array().abs() > noise * y.template lpNorm<Eigen::Infinity>())
+                .select(y.cwiseQuotient(units_.tail(rows)), Scalar(0));
+        const Scalar excused = y.cwiseAbs().cwiseProduct(units_.tail(rows)).dot(row_noise.tail(rows));
+        if (farkas_contradiction(*form_, y, data_precision_) > excused) {
+            proof.status = Status::infeasible;
+            proof.certificate = y / y.template lpNorm<Eigen::Infinity>();
+            return true;
+        }
+    }
+    return proof.has_seen_point;
+}
+
+/// For F(x) = Mx + q on a standard form that is not empty: a direction along which there is no solution, or
+/// nothing.
+template <class Scalar, bool IsSparse>
+VectorX<Scalar> find_direction(Problem<Scalar>& problem) {
+    const StandardForm<Scalar>& form = *problem.form;
+    const Index n = form.variables();
+    const VectorX<Scalar> zero = VectorX<Scalar>::Zero(n);
+    VectorX<Scalar> offset = zero;
+    if ((form.upper() - form.lower()).head(n).allFinite() || !problem.evaluate(zero, offset) ||
+        !problem.linearise(zero, offset, zero)) {
+        return {};
+    }
+    const StandardForm<Scalar> pairs = feasible_pairs(form, problem.system->jacobian(), offset);
+    const Proof<Scalar> proof =
+        LeastViolation(pairs, problem.precision).template decide<IsSparse>(problem.deadline);
+    if (!proof.status || proof.certificate.tail(n).isZero(0)) {
+        return {};
+    }
+    return (0 - proof.certificate.tail(n).array()) / proof.certificate.tail(n).template lpNorm<Eigen::Infinity>();
+}
+
+template <class Scalar, bool IsSparse>
+Proof<Scalar> seek_certificate(Problem<Scalar>& problem) {
+    Proof<Scalar> proof;
+    try {
+        if (const GivenRows<Scalar>& rows = problem.given_rows; rows.form) {
+            const StandardForm<Scalar> form = rows.form();
+            proof = LeastViolation(form, rows.precision).template decide<IsSparse>(problem.deadline);
+        }
+        if (!proof.status && problem.is_affine && problem.system && problem.is_polyhedral()) {
+            proof.certificate = find_direction<Scalar, IsSparse>(problem);
+            proof.status = proof.certificate.size() > 0 ? std::optional(Status::diverged) : std::nullopt;
+        }
+    } catch (const Breakdown&) {
+        return proof;  // a search that cannot be made proves nothing
+    }
+    return proof;
+}
+
+}  // namespace kyfan::detail

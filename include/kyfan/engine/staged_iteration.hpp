@@ -1,0 +1,203 @@
+#pragma once
+
+#include <kyfan/engine/iteration.hpp>
+#include <kyfan/engine/sequencer.hpp>
+#include <kyfan/linalg/probe.hpp>
+
+namespace kyfan::detail {
+
+/// The plain solve, as the driver sees it. It finds the start for a list of stages, and chooses which of their
+/// points are worth a convergence test.
+template <class Scalar>
+class StagedIteration final : public Iteration<Scalar> {
+    using Vector = VectorX<Scalar>;
+    using Problem = detail::Problem<Scalar>;
+
+public:
+    explicit StagedIteration(StageList<Scalar> list) : sequencer_(list) {}
+
+    void begin(Problem& problem, Vector& x0) override {
+        const bool was_answer = kind_ == Kind::with_multipliers && x0 == shown_.z.head(x0.size());
+        find_start(problem, x0);
+        if (problem.jacobian && !problem.system) {
+            problem.system = problem.jacobian->make_system(problem, x_);
+        }
+        sequencer_.begin(problem, x_, field_, was_answer && !problem.conic_form->is_box());
+        circumstances_ = {};
+        name_ = "the start";
+        show(problem, sequencer_.point(), Kind::start);
+    }
+
+    void reserve(Problem& problem) override {
+        if (std::exchange(has_reserved_, true)) {
+            return;
+        }
+        if (is_preallocated(problem)) {
+            problem.system->reserve(with_cone_rows(*problem.conic_form));
+            problem.has_matrix = false;
+            terms_ = sizes_ = shown_.z;
+        }
+        sequencer_.reserve(problem);
+    }
+
+    bool step(Problem& problem, std::int64_t /*k*/) override {
+        if (!sequencer_.step(problem)) {
+            throw Breakdown(Status::stalled, sequencer_.advice_at_end());
+        }
+        const Step<Scalar> step = sequencer_.last_step();
+        if (step.is_projected) {
+            circumstances_ = {};
+            name_ = sequencer_.stage_name();
+            show(problem, sequencer_.point(), Kind::projected);
+            return step.has_moved;
+        }
+        // A stage that has ended may know more about a point than when it wrote it.
+        return (step.has_moved || (!step.goes_on && step.merit < 1)) && show_if_worthwhile(problem, step);
+    }
+
+    Candidate<Scalar> candidate(Problem& problem) override {
+        // At the start the multipliers are a guess, which only spares a projection on a polyhedron.
+        const bool offers =
+            kind_ == Kind::with_multipliers || (kind_ == Kind::start && problem.has_general_rows && problem.system);
+        const View<Scalar> y(shown_.z.data() + x_.size(), offers ? problem.form->rows() : 0);
+        return {.point = {point(), view_of(shown_.field), y},
+                .circumstances = circumstances_,
+                .has_fallback = sequencer_.has_fallback()};
+    }
+
+    View<Scalar> point() override { return {shown_.z.data(), x_.size()}; }
+    View<Scalar> iterate() override { return point(); }
+    [[nodiscard]] std::string_view name() const override { return name_; }
+    [[nodiscard]] double step_size(const Problem& problem) const override {
+        return static_cast<double>(problem.step);
+    }
+    [[nodiscard]] bool is_in_doubt() const override { return sequencer_.is_in_doubt(); }
+
+    bool show_progress(Problem& problem) override {
+        if (!problem.system || sequencer_.last_step().is_projected) {
+            return false;
+        }
+        const Conditions c(problem);
+        const Scalar of_point = c.residual(sequencer_.point());
+        const Scalar of_start = c.residual(sequencer_.start());
+        if (!(Sequencer<Scalar>::least_gain * std::min(of_point, of_start) < sequencer_.given_residual())) {
+            return false;
+        }
+        name_ = sequencer_.stage_name();
+        show(problem, of_point < of_start ? sequencer_.point() : sequencer_.start(), Kind::with_multipliers);
+        return true;
+    }
+
+private:
+    enum class Kind { start, projected, with_multipliers };
+
+    /// The default test wants about two thirds of the digits that there are, so a point with fewer is not expected
+    /// to pass unless its stage can do no better.
+    static constexpr Scalar share_of_digits = Scalar(0.7);
+    static constexpr Scalar last_share_of_digits = Scalar(0.5);
+
+    /// Leaves in `x_` the projection of x0, or a point near it at which F is finite.
+    void find_start(Problem& problem, Vector& x0) {
+        x_ = field_ = x0;
+        if (problem.has_general_rows && starts_within_bounds(problem, x0)) {
+            return;
+        }
+        problem.project(x0, x_);
+        x0 = x_;
+        // A start on the edge of C, such as zero output in a market, is often where F has a pole.
+        for (const Scalar shift : {0.0, 1.0, -1.0, 1e-3, -1e-3}) {
+            if ((shift == 0 || problem.project((x0.array() + shift).matrix(), x_)) &&
+                problem.evaluate(x_, field_)) {
+                return;
+            }
+        }
+        throw Breakdown(Status::non_finite);
+    }
+
+    /// The stages with a Jacobian need no point of C, so a projection on general rows is spared. With F = 0 it must
+    /// not be: every point of C is then a solution, and the one nearest to the start is promised.
+    bool starts_within_bounds(Problem& problem, const Vector& x0) {
+        const StandardForm<Scalar>& form = *problem.form;
+        x_ = x0.cwiseMax(form.lower().head(x0.size())).cwiseMin(form.upper().head(x0.size()));
+        if (!problem.jacobian || problem.given_rows.are_contradictory || !problem.evaluate(x_, field_)) {
+            return false;
+        }
+        if (!field_.isZero(0)) {
+            return true;
+        }
+        Vector elsewhere = (x_.array().abs() + 1) * probe_direction<Scalar>(x_.size(), 0).array();
+        Vector field = elsewhere;
+        move_within(form, x_, elsewhere);
+        return !problem.evaluate(elsewhere, field) || !field.isZero(0);
+    }
+
+    /// For a point with multipliers. One that breaks the rows is of no use until it may be the answer.
+    bool show_if_worthwhile(Problem& problem, const Step<Scalar>& step) {
+        const Conditions c(problem);
+        const Iterate<Scalar>& point = sequencer_.point();
+        const Scalar residual = c.residual(point);
+        const Scalar gain = sequencer_.given_residual() / residual;
+        // A point that has run away has a small error beside its terms too, but its residual is no better for it.
+        const bool is_accurate =
+            step.error < std::pow(c.precision, step.goes_on ? share_of_digits : last_share_of_digits) &&
+            (gain > 2 || size_of(problem, point.z) <= 2 * size_of(problem, sequencer_.given()));
+        const bool is_promising = is_accurate || residual <= c.tolerance;
+        // Beside a pole of F the terms are so large that any error looks like rounding.
+        const bool is_final =
+            step.is_at_rounding && (c.affine ? gain > 2 : !step.goes_on && gain > Sequencer<Scalar>::least_gain);
+        const bool is_wanted = is_promising || c.form.rows() == 0 || !step.goes_on || !c.affine;
+        const bool meets_rows = is_wanted && c.meets_rows(point, terms_, sizes_);
+        // The rows are worth another step, which brings them to rounding.
+        const bool waits = is_accurate && !std::exchange(was_accurate_, is_accurate) && step.goes_on &&
+                           !step.is_at_rounding && residual > c.tolerance;
+        was_accurate_ = is_accurate && step.goes_on;
+        const std::string_view name = sequencer_.stage_name();
+        if (is_final && !step.goes_on) {
+            sequencer_.skip_to_last_row();
+        }
+        if (!meets_rows && (!is_promising || waits)) {
+            return false;
+        }
+        if (meets_rows || problem.has_general_rows) {
+            show(problem, point, Kind::with_multipliers);
+        } else if (problem.project(point.z.head(x_.size()), x_) && problem.evaluate(x_, field_)) {
+            show(problem, point, Kind::with_multipliers);
+            shown_.z.head(x_.size()) = x_;
+            shown_.field = field_;
+        } else {
+            return false;
+        }
+        circumstances_ = {.is_promising = is_promising, .is_final = is_promising && is_final};
+        name_ = name;
+        return true;
+    }
+
+    [[nodiscard]] Scalar size_of(const Problem& problem, const Vector& z) const {
+        return problem.space.max_norm(z.head(x_.size()));
+    }
+
+    void show(const Problem& problem, const Iterate<Scalar>& point, Kind kind) {
+        shown_.z.resize(point.z.size());
+        shown_.field.resize(point.field.size());
+        assign(shown_.z, point.z);
+        assign(shown_.field, point.field);
+        problem.round(shown_.z.head(x_.size()));
+        kind_ = kind;
+    }
+
+    Sequencer<Scalar> sequencer_;
+    Iterate<Scalar> shown_;  // the candidate, without g
+    Kind kind_ = Kind::start;
+    bool has_reserved_ = false;
+    bool was_accurate_ = false;
+    Circumstances circumstances_;
+    std::string_view name_ = "none";
+    Vector x_, field_, terms_, sizes_;  // workspace
+};
+
+template <class Scalar>
+Polymorphic<Iteration<Scalar>> staged_iteration(StageList<Scalar> list) {
+    return Polymorphic<Iteration<Scalar>>::template make<StagedIteration<Scalar>>(list);
+}
+
+}  // namespace kyfan::detail

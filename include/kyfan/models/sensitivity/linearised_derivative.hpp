@@ -1,0 +1,94 @@
+#pragma once
+
+#include <kyfan/engine/inner_problem.hpp>
+#include <kyfan/models/sensitivity/linearised_solution.hpp>
+#include <mutex>
+
+namespace kyfan::detail {
+
+/// The body of `SolutionDerivative`.
+template <class Scalar>
+class LinearisedDerivative final : public SolutionDerivative<Scalar> {
+    using Vector = VectorX<Scalar>;
+    using Linearised = LinearisedSolution<Scalar>;
+
+public:
+    explicit LinearisedDerivative(SolvedForm<Scalar> solved)
+        : solved_(std::move(solved)),
+          z_(solved_.form.size()),
+          forward_(solved_.form, solved_.jacobian, solved_.precision) {
+        const bool has_multipliers = solved_.multipliers.size() == form().rows();
+        if (has_multipliers) {
+            factor_with(solved_.multipliers);
+        }
+        // Of many multipliers, a solve may return some that are zero by chance. An interior point does not.
+        if (!has_multipliers || (irregularity_.kind == Irregularity::Kind::degenerate && form().rows() > 0)) {
+            factor_with(central_multipliers());
+        }
+    }
+
+    [[nodiscard]] Irregularity irregularity() const override { return irregularity_; }
+    [[nodiscard]] const StandardForm<Scalar>& form() const override { return solved_.form; }
+
+    Vector forward(const Vector& of_field) override {
+        const std::scoped_lock guard(lock_);
+        return forward_.solve((Vector(z_.size()) << of_field, Vector::Zero(form().rows())).finished());
+    }
+
+    /// The transposed equations are those of the transposed Jacobian, with the
+    /// weights of y as a move of the rows' bounds the other way.
+    Vector backward(Vector weights) override {
+        const std::scoped_lock guard(lock_);
+        weights.tail(form().rows()) *= -1;
+        return transposed().solve(weights).head(form().variables());
+    }
+
+private:
+    void factor_with(const Vector& multipliers) {
+        z_ << solved_.x, multipliers;
+        irregularity_ = forward_.factor_at(z_, solved_.field);
+    }
+
+    /// They are those of the problem F(x) + D(· − x), which has no other solution than x.
+    [[nodiscard]] Vector central_multipliers() const {
+        Problem<Scalar> problem = diagonal_problem<Scalar>(form(), {slopes(), solved_.x, solved_.field});
+        Sequencer<Scalar> sequencer(convex_stages<Scalar>());
+        for (sequencer.begin(problem, solved_.x, solved_.field, false); sequencer.step(problem);) {
+        }
+        return sequencer.start().z.tail(form().rows());
+    }
+
+    /// Of F, were its terms to vanish over the size of x.
+    [[nodiscard]] Vector slopes() const {
+        const Scalar size = solved_.x.template lpNorm<Eigen::Infinity>();
+        const Scalar terms = (solved_.jacobian.cwiseAbs() * solved_.x.cwiseAbs() + solved_.field.cwiseAbs())
+                                 .template lpNorm<Eigen::Infinity>();
+        return Vector::Constant(solved_.x.size(), size > 0 && terms > 0 ? terms / size : 1);
+    }
+
+    Linearised& transposed() {
+        if (!has_transposed_) {
+            const Eigen::SparseMatrix<Scalar> turned = solved_.jacobian.transpose();
+            if ((turned - solved_.jacobian).squaredNorm() > 0) {
+                backward_.emplace(solved_.form, turned, solved_.precision).factor_like(forward_);
+            }
+            has_transposed_ = true;
+        }
+        return backward_ ? *backward_ : forward_;
+    }
+
+    SolvedForm<Scalar> solved_;
+    Vector z_;
+    Linearised forward_;
+    std::optional<Linearised> backward_;  // none if the Jacobian is symmetric
+    bool has_transposed_ = false;
+    Irregularity irregularity_;
+    std::mutex lock_;
+};
+
+template <class Scalar>
+std::shared_ptr<SolutionDerivative<Scalar>> solution_derivative(SolvedForm<Scalar> solved) {
+    return std::make_shared<LinearisedDerivative<Scalar>>(std::move(solved));
+}
+
+}  // namespace kyfan::detail

@@ -1,0 +1,121 @@
+#pragma once
+
+#include <kyfan/engine/engine.hpp>
+#include <kyfan/sets/conic_form.hpp>
+#include <kyfan/sets/unit_blocks.hpp>
+#include <kyfan/solve/jacobian.hpp>
+#include <kyfan/solve/projection.hpp>
+
+// The door of the engine: the only code of the plain solve that sees the user's types. `Given` is that of x.
+
+namespace kyfan::detail {
+
+/// Whether the engine can take C as rows and cones. Off a box, weights would change what the multipliers mean.
+template <class Set, class Space, class G>
+concept HasStandardForm =
+    std::same_as<G, Nothing> && (Coordinatewise<Set> || (is_conic<Set> && !Space::weighted && !Distributed<Space>));
+
+/// The bounds on the variables become numbers of the user's type, so that rounding keeps x within them.
+template <class Narrow, class Scalar>
+std::shared_ptr<const StandardForm<Scalar>> share_form(StandardForm<Scalar> form) {
+    for (Index j = 0; j < form.variables() && !std::same_as<Narrow, Scalar>; ++j) {
+        form.set_bounds(j, static_cast<Narrow>(form.lower(j)), static_cast<Narrow>(form.upper(j)));
+    }
+    return std::make_shared<const StandardForm<Scalar>>(std::move(form));
+}
+
+/// Lets the engine speak of the rows as the user wrote them, and prove that they contradict each other.
+template <class Narrow, class Scalar, MayBeEmpty Set>
+void add_given_rows(const Set& set, Problem<Scalar>& problem) {
+    GivenRows<Scalar>& rows = problem.given_rows;
+    rows.form = [set] { return form_as_given<Scalar>(set); };
+    rows.precision = std::max<Scalar>(epsilon<Narrow>, static_cast<Scalar>(epsilon<typename Set::Vector::Scalar>));
+    rows.are_contradictory = has_contradictory_bounds(set);
+    if constexpr (IsPolyhedron<Set>::value) {
+        rows.multipliers = [set](const VectorX<Scalar>& of_rows, const VectorX<Scalar>& of_bounds,
+                                 VectorX<Scalar>& out) {
+            set.template constraints_in<AtLeastDouble<typename Set::Vector::Scalar>>()->restore_multipliers(
+                of_rows, of_bounds, out);
+        };
+    }
+    problem.seek_proof = seek_certificate<Scalar, true>;
+}
+
+/// A problem on C that has no F yet. g is that of a mixed problem, or `Nothing`.
+template <class Given, class Set, class Space, class G>
+Problem<AtLeastDouble<typename Given::Scalar>> pose_set(const Set& set, const Space& space, const G& g) {
+    using Narrow = typename Given::Scalar;
+    using Scalar = AtLeastDouble<Narrow>;
+    constexpr bool is_mixed = !std::same_as<G, Nothing>;
+    const auto size = static_cast<Index>(set.dimension());
+    Problem<Scalar> problem;
+    problem.space = AnySpace<Scalar>(space, size);
+    problem.precision = epsilon<Narrow>;
+    problem.default_tolerance = default_tolerance<Narrow>;
+
+    if constexpr (HasStandardForm<Set, Space, G>) {
+        problem.conic_form = share_form<Narrow>(conic_form<Scalar>(set));
+    }
+    if constexpr (HasStandardForm<Set, Space, G> && Polyhedral<Set>) {
+        problem.form = problem.conic_form;
+        problem.has_general_rows = is_made_with<Set, IsPolyhedron>;
+    } else {
+        problem.form = share_form<Narrow>(bounds_form<Scalar>(set));
+    }
+
+    if constexpr (is_mixed || !Coordinatewise<Set>) {
+        using Typed = TypedProjection<Set, Given, Space, G>;
+        problem.projection = Polymorphic<Projection<Scalar>>::template make<Typed>(set, space, g);
+        problem.reports_multipliers = Typed::reports_multipliers;
+        // A prox takes one step for all coordinates.
+        is_mixed ? problem.blocks.push_back({0, size, extent_of(set)}) : add_unit_blocks(set, 0, problem.blocks);
+    }
+    if constexpr (MayBeEmpty<Set> && !Distributed<Space> && (!Space::weighted || IsPolyhedron<Set>::value)) {
+        add_given_rows<Narrow>(set, problem);
+    }
+    return problem;
+}
+
+/// The problem of f on C. A method that takes no Newton step is spared the compilation of a Jacobian.
+template <class Given, bool WithJacobian, class F, class Set, class Space>
+Problem<AtLeastDouble<typename Given::Scalar>> pose(const F& f, const Set& set, const Space& space) {
+    using Function = SmoothPart<F, Set, Space>;
+    using Typed = TypedField<Function, Given, Space>;
+    using Scalar = typename Typed::Scalar;
+    Problem<Scalar> problem = pose_set<Given>(set, space, penalty_of(f));
+    problem.field =
+        Polymorphic<Field<Scalar>>::template make<Typed>(smooth_part(f, set, space), space, problem.variables());
+    problem.noise = problem.jacobian_error = noise_in<Function, typename Given::Scalar>();
+
+    if constexpr (WithJacobian && HasStandardForm<Set, Space, decltype(penalty_of(f))>) {
+        const Function& smooth = Typed::of(problem).function();
+        add_jacobian<Given, Space, is_made_with<Set, IsSparsePolyhedron>>(smooth, problem);
+        if constexpr (HasConstantJacobian<Function> && Polyhedral<Set> && !Distributed<Space>) {
+            constexpr bool is_sparse =
+                Sparse<std::remove_cvref_t<decltype(smooth.jacobian())>> || !Coordinatewise<Set>;
+            problem.seek_proof = seek_certificate<Scalar, is_sparse>;
+        }
+    }
+    return problem;
+}
+
+/// Gives that problem another f of the same type. It keeps what it has learnt, unless the matrix may have changed.
+template <class Given, class F, class Set, class Space, class Scalar>
+void repose(const F& f, const Set& set, const Space& space, Problem<Scalar>& problem) {
+    auto& function = TypedField<SmoothPart<F, Set, Space>, Given, Space>::of(problem).function();
+    bool keeps_matrix = false;
+    if constexpr (requires { f.has_matrix_of(function); }) {
+        keeps_matrix = f.has_matrix_of(function);
+    }
+    if (!keeps_matrix) {
+        problem.has_matrix = false;
+        problem.newton_cost.reset();
+    }
+    function = smooth_part(f, set, space);
+    if constexpr (Penalised<F>) {
+        problem.projection = pose_set<Given>(set, space, penalty_of(f)).projection;
+    }
+    problem.evaluations = problem.projections = 0;
+}
+
+}  // namespace kyfan::detail

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <kyfan/bregman/sed.hpp>
+#include <kyfan/problem/interfaces.hpp>
+#include <kyfan/prox/penalty.hpp>
+#include <kyfan/sets/projector.hpp>
+
+namespace kyfan::detail {
+
+/// The projector of the user's set, which takes the type `Given`, as a `Projection`. G is the g of a mixed problem,
+/// or `Nothing`.
+template <class Set, class Given, class Space, class G>
+class TypedProjection final : public Projection<AtLeastDouble<typename Given::Scalar>> {
+    using Narrow = typename Given::Scalar;
+    using Scalar = AtLeastDouble<Narrow>;
+    using Projector = ProjectorOf<Given, Set, Space>;
+    using Geometry = EuclideanGeometry<Given, Space>;
+    static constexpr bool is_direct = std::same_as<Narrow, Scalar> && std::same_as<G, Nothing>;
+
+public:
+    static constexpr bool reports_multipliers =
+        requires(Projector projector, VectorX<Narrow> out) { projector.multipliers(out); };
+
+    TypedProjection(const Set& set, const Space& space, const G& g)
+        : projector_(make_projector<Given>(set, space)),
+          penalty_(g, Geometry(space, static_cast<Index>(set.dimension()))),
+          target_(Given::Zero(static_cast<Index>(set.dimension()))),
+          nearest_(target_) {}
+
+    bool project(In<Scalar> target, [[maybe_unused]] Scalar step, const Deadline& deadline,
+                 Out<Scalar> nearest) override {
+        hand_deadline_to(projector_, deadline);
+        if constexpr (is_direct) {
+            projector_.project(target, nearest);
+            return true;
+        } else {
+            const auto project = [&](const auto& point, Given& y, Given& /*image*/) {
+                projector_.project(target_ = point, y);
+                return true;
+            };
+            const auto narrow = target.template cast<Narrow>();
+            const bool exists = step > 0 ? penalty_.template solve<Coordinatewise<Set>>(
+                                               project, static_cast<Narrow>(step), narrow, nearest_, nearest_)
+                                         : project(narrow, nearest_, nearest_);
+            nearest = nearest_.template cast<Scalar>();
+            return exists;
+        }
+    }
+
+    void row_multipliers([[maybe_unused]] Out<Scalar> out) override {
+        if constexpr (Polyhedral<Set> && !Space::weighted && !Distributed<Space>) {
+            projector_.template write_row_multipliers<Scalar>(out);
+        }
+    }
+
+    void given_multipliers([[maybe_unused]] VectorX<Scalar>& out) override {
+        if constexpr (reports_multipliers) {
+            VectorX<Narrow> given;
+            projector_.multipliers(given);
+            out = given.template cast<Scalar>();
+        }
+    }
+
+private:
+    Projector projector_;
+    PenaltyFor<G, Geometry> penalty_;
+    [[no_unique_address]] Maybe<!is_direct, Given> target_, nearest_;
+};
+
+}  // namespace kyfan::detail
