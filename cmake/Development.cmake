@@ -25,7 +25,7 @@ target_link_libraries(kyfan_development INTERFACE kyfan::compiled kyfan_flags)
 target_link_libraries(kyfan_compiled PRIVATE kyfan_flags)
 set_target_properties(kyfan_compiled PROPERTIES CXX_STANDARD 20 CXX_EXTENSIONS OFF)
 # The tests spend most of their running time in the engine, so it is worth optimising although they are not.
-set_source_files_properties(cmake/compiled.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Checked>:-O1>)
+set_source_files_properties(cmake/compiled.cpp cmake/compiled_traffic.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Checked>:-O1>)
 if(KYFAN_EXAMPLES_USE_THREADS AND OpenMP_FOUND)
   target_link_libraries(kyfan_compiled PUBLIC OpenMP::OpenMP_CXX)
 endif()

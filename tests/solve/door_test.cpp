@@ -47,3 +47,11 @@ TEST_CASE("solver: after a reset, a mixed problem is tested with its new g") {
     CHECK(result.converged());
     CHECK(error(result.x, vec(1, 0)) < 1e-9);
 }
+
+TEST_CASE("solver: a reset forgets the average") {
+    const auto f = kyfan::variational(linear(MatrixXd::Identity(2, 2), vec(-3, -1)));
+    kyfan::Solver solver(f, kyfan::orthant(2), vec(0, 0), kyfan::Automatic{}, {.keep_average = true});
+    CHECK(solver.run().average.size() == 2);
+    solver.reset(f, vec(3, 1));
+    CHECK(solver.run().average.size() == 0);
+}

@@ -56,10 +56,10 @@ public:
     }
 
     /// Whether it is time to seek a certificate.
-    [[nodiscard]] virtual bool is_in_doubt() const { return false; }
-    /// After a run that has failed: makes the candidate the best point that it has not shown, which may break the
+    [[nodiscard]] virtual bool wants_certificate() const { return false; }
+    /// After a run that has failed: makes the candidate the best point that it has held back, which may break the
     /// rows. False if that is little better than the start.
-    virtual bool show_progress(Problem& /*problem*/) { return false; }
+    virtual bool offer_progress(Problem& /*problem*/) { return false; }
 };
 
 }  // namespace kyfan::detail

@@ -18,6 +18,7 @@ public:
     void restart(In<Scalar> x0) override {
         x0_ = x0;
         monitor_.restart(x0_);
+        average_.resize(0);
         state_ = {};
     }
 
@@ -142,7 +143,7 @@ private:
                 return ending ? ending : limit;
             }
         }
-        if (iteration.is_in_doubt()) {
+        if (iteration.wants_certificate()) {
             seek_proof(problem);
         }
         return state_.proof ? state_.proof->status : std::nullopt;
@@ -215,7 +216,7 @@ private:
     Status look_into_failure(Problem& problem, Iteration& iteration, Status ending) {
         try {
             const bool has_progress =
-                problem.has_general_rows && state_.has_begun && iteration.show_progress(problem);
+                problem.has_general_rows && state_.has_begun && iteration.offer_progress(problem);
             if (has_progress) {
                 monitor_.consider(problem, iteration.candidate(problem).point, iteration.name());
             }

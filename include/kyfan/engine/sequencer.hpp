@@ -17,7 +17,7 @@ public:
     /// Makes every stage now, with its workspace.
     void reserve(Problem<Scalar>& problem) {
         for (const Row& row : list_.rows) {
-            row.make != nullptr ? stages_[slot_of(row)].second->reserve(problem) : void();
+            row.make != certificate_search ? stages_[slot_of(row)].second->reserve(problem) : void();
         }
     }
 
@@ -27,7 +27,7 @@ public:
         point_.z.head(x.size()) = x;
         point_.z.tail(is_warm ? 0 : point_.z.size() - x.size()).setZero();
         point_.field = field;
-        given_residual_ = start_residual_ = complete(problem, point_);
+        given_residual_ = start_residual_ = completed_residual(problem, point_);
         start_ = point_;
         given_ = point_.z;
         place_ = {.is_warm = is_warm};
@@ -40,10 +40,10 @@ public:
             if (place_.row == list_.rows.size()) {
                 return false;
             }
-            if (row().make == nullptr) {
-                place_.is_in_doubt = row().applies(structure(problem));
+            if (row().make == certificate_search) {
+                place_.wants_certificate = row().applies(structure(problem));
                 ++place_.row;
-                if (place_.is_in_doubt) {
+                if (place_.wants_certificate) {
                     return true;
                 }
             } else {
@@ -69,13 +69,14 @@ public:
     [[nodiscard]] const VectorX<Scalar>& given() const { return given_; }
     [[nodiscard]] Scalar given_residual() const { return given_residual_; }
     /// Whether it has passed the row of the certificate.
-    [[nodiscard]] bool is_in_doubt() const { return place_.is_in_doubt; }
+    [[nodiscard]] bool wants_certificate() const { return place_.wants_certificate; }
     [[nodiscard]] bool has_fallback() const { return place_.row + 1 < list_.rows.size(); }
     [[nodiscard]] std::string_view advice_at_end() const { return list_.advice_at_end; }
 
     /// For when rounding allows no better than the present point.
     void skip_to_last_row() {
-        place_ = {.row = std::max(place_.row, list_.rows.size() - 1), .slot = place_.slot, .is_in_doubt = true};
+        place_ = {
+            .row = std::max(place_.row, list_.rows.size() - 1), .slot = place_.slot, .wants_certificate = true};
     }
 
     /// A nonlinear problem may have a small residual far from any solution, so a new start must gain this much.
@@ -89,8 +90,8 @@ private:
         Patience patience = endless;
         Step<Scalar> last_step{};
         bool is_running = false;
-        bool was_drawn = false;  // the start of that stage
-        bool is_in_doubt = false;
+        bool has_drawn_start = false;
+        bool wants_certificate = false;
         bool is_warm = false;
     };
 
@@ -127,25 +128,35 @@ private:
             ++place_.row;
             return;
         }
-        if (row().origin == Origin::start || place_.was_drawn) {
-            point_ = start_;
-        }
-        place_.was_drawn = row().draw != nullptr;
+        choose_start();
         const double steps = row().least_steps != nullptr ? row().least_steps(structure(problem)) : 0;
         place_.patience = {std::max(row().patience.steps(), steps), row().patience.gain()};
         place_.slot = slot_of(row());
         unless_broken([&] {
-            place_.is_running =
-                (!place_.was_drawn || row().draw(problem, place_.attempt, (point_.z = given_, point_))) &&
-                stage().begin(problem, point_);
+            const bool has_start = !place_.has_drawn_start || row().draw(problem, place_.attempt, point_);
+            place_.is_running = has_start && stage().begin(problem, point_);
         });
         if (!place_.is_running) {
             count_attempt();
         }
     }
 
+    /// A row that draws its starts sets the last point aside, and draws them around the user's.
+    void choose_start() {
+        const bool draws = row().draw != nullptr;
+        if (std::exchange(place_.has_drawn_start, draws) != draws) {
+            std::swap(point_, set_aside_);
+        }
+        if (row().origin == Origin::start) {
+            point_ = start_;
+        }
+        if (draws) {
+            point_.z = given_;
+        }
+    }
+
     void end_attempt(Problem<Scalar>& problem) {
-        const Scalar residual = complete(problem, point_);
+        const Scalar residual = completed_residual(problem, point_);
         if (residual < start_residual_ && (problem.is_affine || least_gain * place_.last_step.merit < 1)) {
             start_ = point_;
             start_residual_ = residual;
@@ -160,7 +171,7 @@ private:
     }
 
     /// Computes g and returns the residual, which is infinite for a problem that has no standard form to go by.
-    static Scalar complete(Problem<Scalar>& problem, Iterate<Scalar>& point) {
+    static Scalar completed_residual(Problem<Scalar>& problem, Iterate<Scalar>& point) {
         if (!problem.system) {
             return infinity<Scalar>;
         }
@@ -172,8 +183,9 @@ private:
     StageList<Scalar> list_;
     std::vector<std::pair<StageMaker<Scalar>, Polymorphic<Stage<Scalar>>>> stages_;
     Place place_;
-    Iterate<Scalar> point_, start_;
-    VectorX<Scalar> given_;
+    Iterate<Scalar> point_, set_aside_;
+    Iterate<Scalar> start_;  // the user's, or a much better point
+    VectorX<Scalar> given_;  // the user's
     Scalar given_residual_ = 0;
     Scalar start_residual_ = 0;
 };

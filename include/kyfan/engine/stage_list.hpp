@@ -16,7 +16,9 @@ struct Structure {
     bool is_warm;                  ///< That is the answer to a nearby problem, with its multipliers.
 
     [[nodiscard]] bool has_jacobian() const { return static_cast<bool>(problem.system); }
-    [[nodiscard]] bool takes_differences() const { return has_jacobian() && problem.jacobian->cost(problem) > 0; }
+    [[nodiscard]] bool has_dense_differences() const {
+        return has_jacobian() && problem.jacobian->cost(problem) > 0;
+    }
     [[nodiscard]] bool is_affine() const { return has_jacobian() && problem.is_affine; }
     [[nodiscard]] bool is_box() const { return has_jacobian() && problem.conic_form->is_box(); }
     [[nodiscard]] bool has_cones() const { return has_jacobian() && !problem.conic_form->cones().empty(); }
@@ -56,15 +58,17 @@ private:
 /// Where a stage begins.
 enum class Origin {
     start,  ///< At the user's start, unless an earlier stage has come much nearer to a solution.
-    last,   ///< Where the stage before it has ended.
+    last,   ///< Where the stage before it has ended, not counting those from drawn starts.
 };
+
+/// Marks the row at which the loop is to seek a certificate. What comes before it solves every monotone problem
+/// that has a solution.
+inline constexpr std::nullptr_t certificate_search = nullptr;
 
 /// One row of a list of stages.
 template <class Scalar>
 struct StageRow {
-    /// Null for the row at which a certificate is sought: what comes before it solves every monotone problem that
-    /// has a solution.
-    StageMaker<Scalar> make;
+    StageMaker<Scalar> make;  ///< Or `certificate_search`.
     bool (*applies)(const Structure<Scalar>&);
     Patience patience;
     Origin origin = Origin::start;
@@ -92,7 +96,7 @@ inline constexpr Patience interior_patience{30, 2};
 inline constexpr Patience endless{infinity<double>, 1};
 inline constexpr auto always = [](const auto& /*structure*/) { return true; };
 
-/// That of the plain solve.
+/// That of the plain solve. engine.hpp includes its body.
 template <class Scalar>
 StageList<Scalar> plain_stages();
 

@@ -17,15 +17,16 @@ public:
     explicit StagedIteration(StageList<Scalar> list) : sequencer_(list) {}
 
     void begin(Problem& problem, Vector& x0) override {
-        const bool was_answer = kind_ == Kind::with_multipliers && x0 == shown_.z.head(x0.size());
+        const bool was_answer = kind_ == Kind::with_multipliers && x0 == candidate_.z.head(x0.size());
         find_start(problem, x0);
         if (problem.jacobian && !problem.system) {
             problem.system = problem.jacobian->make_system(problem, x_);
         }
         sequencer_.begin(problem, x_, field_, was_answer && !problem.conic_form->is_box());
         circumstances_ = {};
+        was_accurate_ = false;
         name_ = "the start";
-        show(problem, sequencer_.point(), Kind::start);
+        set_candidate(problem, sequencer_.point(), Kind::start);
     }
 
     void reserve(Problem& problem) override {
@@ -35,7 +36,7 @@ public:
         if (is_preallocated(problem)) {
             problem.system->reserve(with_cone_rows(*problem.conic_form));
             problem.has_matrix = false;
-            terms_ = sizes_ = shown_.z;
+            terms_ = sizes_ = candidate_.z;
         }
         sequencer_.reserve(problem);
     }
@@ -48,32 +49,39 @@ public:
         if (step.is_projected) {
             circumstances_ = {};
             name_ = sequencer_.stage_name();
-            show(problem, sequencer_.point(), Kind::projected);
+            set_candidate(problem, sequencer_.point(), Kind::projected);
             return step.has_moved;
         }
         // A stage that has ended may know more about a point than when it wrote it.
-        return (step.has_moved || (!step.goes_on && step.merit < 1)) && show_if_worthwhile(problem, step);
+        if (!step.has_moved && (step.goes_on || !(step.merit < 1))) {
+            return false;
+        }
+        const Assessment assessment = assess(Conditions(problem), step);
+        if (assessment.is_final && !step.goes_on) {
+            sequencer_.skip_to_last_row();
+        }
+        return offer(problem, step, assessment);
     }
 
     Candidate<Scalar> candidate(Problem& problem) override {
         // At the start the multipliers are a guess, which only spares a projection on a polyhedron.
         const bool offers =
             kind_ == Kind::with_multipliers || (kind_ == Kind::start && problem.has_general_rows && problem.system);
-        const View<Scalar> y(shown_.z.data() + x_.size(), offers ? problem.form->rows() : 0);
-        return {.point = {point(), view_of(shown_.field), y},
+        const View<Scalar> y(candidate_.z.data() + x_.size(), offers ? problem.form->rows() : 0);
+        return {.point = {point(), view_of(candidate_.field), y},
                 .circumstances = circumstances_,
                 .has_fallback = sequencer_.has_fallback()};
     }
 
-    View<Scalar> point() override { return {shown_.z.data(), x_.size()}; }
+    View<Scalar> point() override { return {candidate_.z.data(), x_.size()}; }
     View<Scalar> iterate() override { return point(); }
     [[nodiscard]] std::string_view name() const override { return name_; }
     [[nodiscard]] double step_size(const Problem& problem) const override {
         return static_cast<double>(problem.step);
     }
-    [[nodiscard]] bool is_in_doubt() const override { return sequencer_.is_in_doubt(); }
+    [[nodiscard]] bool wants_certificate() const override { return sequencer_.wants_certificate(); }
 
-    bool show_progress(Problem& problem) override {
+    bool offer_progress(Problem& problem) override {
         if (!problem.system || sequencer_.last_step().is_projected) {
             return false;
         }
@@ -84,7 +92,8 @@ public:
             return false;
         }
         name_ = sequencer_.stage_name();
-        show(problem, of_point < of_start ? sequencer_.point() : sequencer_.start(), Kind::with_multipliers);
+        set_candidate(problem, of_point < of_start ? sequencer_.point() : sequencer_.start(),
+                      Kind::with_multipliers);
         return true;
     }
 
@@ -131,44 +140,50 @@ private:
         return !problem.evaluate(elsewhere, field) || !field.isZero(0);
     }
 
-    /// For a point with multipliers. One that breaks the rows is of no use until it may be the answer.
-    bool show_if_worthwhile(Problem& problem, const Step<Scalar>& step) {
-        const Conditions c(problem);
-        const Iterate<Scalar>& point = sequencer_.point();
-        const Scalar residual = c.residual(point);
+    /// What is known about a point with multipliers before it is tested.
+    struct Assessment {
+        bool is_accurate;  // by the stage's own measure
+        bool meets_tolerance;
+        bool is_final;  // only rounding is left, so no other stage can do better
+    };
+
+    [[nodiscard]] Assessment assess(const Conditions<Scalar>& c, const Step<Scalar>& step) const {
+        const Scalar residual = c.residual(sequencer_.point());
         const Scalar gain = sequencer_.given_residual() / residual;
         // A point that has run away has a small error beside its terms too, but its residual is no better for it.
         const bool is_accurate =
             step.error < std::pow(c.precision, step.goes_on ? share_of_digits : last_share_of_digits) &&
-            (gain > 2 || size_of(problem, point.z) <= 2 * size_of(problem, sequencer_.given()));
-        const bool is_promising = is_accurate || residual <= c.tolerance;
+            (gain > 2 || size_of(c.problem, sequencer_.point().z) <= 2 * size_of(c.problem, sequencer_.given()));
         // Beside a pole of F the terms are so large that any error looks like rounding.
-        const bool is_final =
-            step.is_at_rounding && (c.affine ? gain > 2 : !step.goes_on && gain > Sequencer<Scalar>::least_gain);
-        const bool is_wanted = is_promising || c.form.rows() == 0 || !step.goes_on || !c.affine;
-        const bool meets_rows = is_wanted && c.meets_rows(point, terms_, sizes_);
-        // The rows are worth another step, which brings them to rounding.
-        const bool waits = is_accurate && !std::exchange(was_accurate_, is_accurate) && step.goes_on &&
-                           !step.is_at_rounding && residual > c.tolerance;
-        was_accurate_ = is_accurate && step.goes_on;
-        const std::string_view name = sequencer_.stage_name();
-        if (is_final && !step.goes_on) {
-            sequencer_.skip_to_last_row();
-        }
+        const bool is_near = c.affine ? gain > 2 : !step.goes_on && gain > Sequencer<Scalar>::least_gain;
+        return {is_accurate, residual <= c.tolerance, step.is_at_rounding && is_near};
+    }
+
+    /// Makes a point with multipliers the candidate, and says so, if it meets the rows or may be the answer.
+    bool offer(Problem& problem, const Step<Scalar>& step, const Assessment& point) {
+        const Conditions c(problem);
+        const bool is_promising = point.is_accurate || point.meets_tolerance;
+        // With an affine F, the stages meet the rows only as they converge, so looking earlier is a waste.
+        const bool may_meet_rows = is_promising || c.form.rows() == 0 || !step.goes_on || !c.affine;
+        const bool meets_rows = may_meet_rows && c.meets_rows(sequencer_.point(), terms_, sizes_);
+        // The first accurate point is worth another step, which brings its rows to rounding.
+        const bool is_first_accurate = !std::exchange(was_accurate_, point.is_accurate && step.goes_on);
+        const bool waits = is_first_accurate && step.goes_on && !step.is_at_rounding && !point.meets_tolerance;
         if (!meets_rows && (!is_promising || waits)) {
             return false;
         }
-        if (meets_rows || problem.has_general_rows) {
-            show(problem, point, Kind::with_multipliers);
-        } else if (problem.project(point.z.head(x_.size()), x_) && problem.evaluate(x_, field_)) {
-            show(problem, point, Kind::with_multipliers);
-            shown_.z.head(x_.size()) = x_;
-            shown_.field = field_;
-        } else {
+        const bool is_projected = !meets_rows && !problem.has_general_rows;
+        if (is_projected &&
+            !(problem.project(sequencer_.point().z.head(x_.size()), x_) && problem.evaluate(x_, field_))) {
             return false;
         }
-        circumstances_ = {.is_promising = is_promising, .is_final = is_promising && is_final};
-        name_ = name;
+        set_candidate(problem, sequencer_.point(), Kind::with_multipliers);
+        if (is_projected) {
+            candidate_.z.head(x_.size()) = x_;
+            candidate_.field = field_;
+        }
+        circumstances_ = {.is_promising = is_promising, .is_final = is_promising && point.is_final};
+        name_ = sequencer_.stage_name();
         return true;
     }
 
@@ -176,17 +191,17 @@ private:
         return problem.space.max_norm(z.head(x_.size()));
     }
 
-    void show(const Problem& problem, const Iterate<Scalar>& point, Kind kind) {
-        shown_.z.resize(point.z.size());
-        shown_.field.resize(point.field.size());
-        assign(shown_.z, point.z);
-        assign(shown_.field, point.field);
-        problem.round(shown_.z.head(x_.size()));
+    void set_candidate(const Problem& problem, const Iterate<Scalar>& point, Kind kind) {
+        candidate_.z.resize(point.z.size());
+        candidate_.field.resize(point.field.size());
+        assign(candidate_.z, point.z);
+        assign(candidate_.field, point.field);
+        problem.round(candidate_.z.head(x_.size()));
         kind_ = kind;
     }
 
     Sequencer<Scalar> sequencer_;
-    Iterate<Scalar> shown_;  // the candidate, without g
+    Iterate<Scalar> candidate_;  // without g
     Kind kind_ = Kind::start;
     bool has_reserved_ = false;
     bool was_accurate_ = false;

@@ -82,6 +82,11 @@ void SparseSystem<Scalar>::raise_to_entries(In<Scalar> x, Out<Scalar> out) {
 template <class Scalar>
 double SparseSystem<Scalar>::factor_cost(const StandardForm<Scalar>& form) {
     assemble(form);
+    // A system may promise more memory than it has, and a larger factor would take hours in any case.
+    constexpr double most_entries = 1e9;
+    if (factors_.entries() > most_entries) {
+        return infinity<double>;
+    }
     // Dense kernels do about eight operations in the time of one in a product, and mixing passes over 40 vectors.
     return factors_.operations() / (16 * static_cast<double>(whole_.nonZeros() + 40 * whole_.rows() + 1));
 }

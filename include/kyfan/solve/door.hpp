@@ -99,7 +99,8 @@ Problem<AtLeastDouble<typename Given::Scalar>> pose(const F& f, const Set& set, 
     return problem;
 }
 
-/// Gives that problem another f of the same type. It keeps what it has learnt, unless the matrix may have changed.
+/// Gives that problem another f of the same type. It keeps the step and units as a first guess, and the matrix
+/// unless that may have changed.
 template <class Given, class F, class Set, class Space, class Scalar>
 void repose(const F& f, const Set& set, const Space& space, Problem<Scalar>& problem) {
     auto& function = TypedField<SmoothPart<F, Set, Space>, Given, Space>::of(problem).function();

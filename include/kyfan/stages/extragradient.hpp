@@ -70,8 +70,8 @@ public:
 
 private:
     /// The step times the slope of F must stay below 1. It is kept near the second number, and may grow fourfold.
-    static constexpr Scalar most_strain = Scalar(0.95);
-    static constexpr Scalar usual_strain = Scalar(0.7);
+    static constexpr Scalar most_step_times_slope = Scalar(0.95);
+    static constexpr Scalar usual_step_times_slope = Scalar(0.7);
     static constexpr Scalar growth = 4;
     /// The variables are rescaled after this many steps, which an easy problem never takes, and a few times more.
     static constexpr std::int64_t first_rescaling = 36;
@@ -110,16 +110,16 @@ private:
 
     void take_extragradient_step(Problem<Scalar>& problem) {
         Scalar& step = problem.step = std::min(problem.step, longest_step(problem));
-        Scalar strain = 0;
+        Scalar step_times_slope = 0;
         shorten_until(step, [&](Scalar& /*step*/) {
             if (!trial_.move(problem, at_.x - steps_of(problem).cwiseProduct(at_.field), step)) {
                 return false;
             }
             const auto [move, change] = problem.space.norms((trial_.x - at_.x).cwiseQuotient(problem.units),
                                                             (trial_.field - at_.field).cwiseProduct(problem.units));
-            strain = move > 0 ? step * change / move : 0;
-            if (strain > most_strain) {
-                step *= std::clamp(2 * usual_strain / strain, Scalar(1) / 64, Scalar(1));
+            step_times_slope = move > 0 ? step * change / move : 0;
+            if (step_times_slope > most_step_times_slope) {
+                step *= std::clamp(2 * usual_step_times_slope / step_times_slope, Scalar(1) / 64, Scalar(1));
                 return false;
             }
             return spare_.move(problem, at_.x - steps_of(problem).cwiseProduct(trial_.field), step);
@@ -129,7 +129,8 @@ private:
         ++state_.averaged_steps;
         --state_.steps_before_run;
         assign(average_, average_ + step / state_.averaged_length * (trial_.x - average_));
-        step *= strain * growth > usual_strain ? usual_strain / strain : growth;
+        step *=
+            step_times_slope * growth > usual_step_times_slope ? usual_step_times_slope / step_times_slope : growth;
     }
 
     /// A projection from far away loses digits, except on a box.

@@ -35,7 +35,8 @@ public:
         return true;
     }
 
-    /// Merits in changing units can all seem to fall around a cycle, so it reports the residual in the user's.
+    /// Its line search lowers the Fischer–Burmeister merit, in units that change from step to step. That can seem
+    /// to fall around a cycle, so the merit that it reports is the natural residual in the user's units.
     Step<Scalar> step(Problem<Scalar>& problem, Iterate<Scalar>& best) override {
         const Conditions c(problem);
         // The start itself counts as a move, since this may be the first stage to see how accurate it is.
@@ -113,11 +114,12 @@ private:
         if (!c.linearise(at_, units().z)) {
             // A derivative is often infinite on a bound, so the step that led here is taken back a little.
             state_.keeps_off_bounds = true;
-            state_.at_best = false;
-            at_.z += share_left * (trial_.z - at_.z);
-            if (!c.evaluate(at_) || !c.linearise(at_, units().z)) {
+            trial_.z = at_.z + share_left * (trial_.z - at_.z);
+            if (!c.evaluate(trial_) || !c.linearise(trial_, units().z)) {
                 return false;
             }
+            std::swap(at_, trial_);
+            state_.at_best = false;
         }
         state_.linearised = true;
         // Beside a pole the slope grows as x falls, so an earlier size would make any error look small.

@@ -46,7 +46,8 @@ Polymorphic<Stage<Scalar>> make_stage() {
     return Polymorphic<Stage<Scalar>>::template make<Method<Scalar>>();
 }
 
-// The stages that a model can put in a list of its own. kyfan::compiled holds their bodies.
+// The stages that a model can put in a list of its own. engine.hpp includes their bodies, unless
+// kyfan::compiled holds them.
 template <class Scalar>
 Polymorphic<Stage<Scalar>> newton_stage();
 template <class Scalar>
