@@ -29,7 +29,6 @@ public:
     /// For work that is worth doing only if it is brief.
     static Deadline at_once() { return Deadline({.time_limit = Seconds(0)}); }
 
-    [[nodiscard]] bool can_pass() const { return stop_ != nullptr || std::isfinite(limit_.count()); }
     [[nodiscard]] Seconds elapsed() const { return Clock::now() - started_; }
 
     /// Empty until it has passed. Where the space spans processes, all get the same answer.
