@@ -104,7 +104,7 @@ TEST_CASE("contradictions: an empty polyhedron has no solution, however little F
 }
 
 TEST_CASE("contradictions: nor have its optimality conditions, in which no variable is in its own") {
-    for_each_program({17, 39, 910, 9'609, 9'982, 21'609}, [](Contradictory& program) {
+    for_each_program({17, 39, 910, 9'609, 9'982, 21'609, 100'051, 100'219, 101'735}, [](Contradictory& program) {
         const auto result = program.solve_with_multipliers();
         CAPTURE(result, result.x.transpose());
         CHECK(!result.converged());

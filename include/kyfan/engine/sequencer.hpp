@@ -157,7 +157,8 @@ private:
 
     void end_attempt(Problem<Scalar>& problem) {
         const Scalar residual = completed_residual(problem, point_);
-        if (residual < start_residual_ && (problem.is_affine || least_gain * place_.last_step.merit < 1)) {
+        const Scalar merit = place_.has_drawn_start ? residual / start_residual_ : place_.last_step.merit;
+        if (residual < start_residual_ && (problem.is_affine || least_gain * merit < 1)) {
             start_ = point_;
             start_residual_ = residual;
         }

@@ -25,6 +25,7 @@ public:
         sequencer_.begin(problem, x_, field_, was_answer && !problem.conic_form->is_box());
         circumstances_ = {};
         was_accurate_ = false;
+        least_residual_ = infinity<Scalar>;
         name_ = "the start";
         set_candidate(problem, sequencer_.point(), Kind::start);
     }
@@ -142,6 +143,7 @@ private:
 
     /// What is known about a point with multipliers before it is tested.
     struct Assessment {
+        Scalar residual;
         bool is_accurate;  // by the stage's own measure
         bool meets_tolerance;
         bool is_final;  // only rounding is left, so no other stage can do better
@@ -156,13 +158,17 @@ private:
             (gain > 2 || size_of(c.problem, sequencer_.point().z) <= 2 * size_of(c.problem, sequencer_.given()));
         // Beside a pole of F the terms are so large that any error looks like rounding.
         const bool is_near = c.affine ? gain > 2 : !step.goes_on && gain > Sequencer<Scalar>::least_gain;
-        return {is_accurate, residual <= c.tolerance, step.is_at_rounding && is_near};
+        return {residual, is_accurate, residual <= c.tolerance, step.is_at_rounding && is_near};
     }
 
-    /// Makes a point with multipliers the candidate, and says so, if it meets the rows or may be the answer.
+    /// Makes a point with multipliers the candidate, and says so, if it may be the answer, or meets the rows and
+    /// has the least residual so far. Any other is of no use, and may have run far away.
     bool offer(Problem& problem, const Step<Scalar>& step, const Assessment& point) {
         const Conditions c(problem);
         const bool is_promising = point.is_accurate || point.meets_tolerance;
+        if (!is_promising && !(point.residual < least_residual_)) {
+            return false;
+        }
         // With an affine F, the stages meet the rows only as they converge, so looking earlier is a waste.
         const bool may_meet_rows = is_promising || c.form.rows() == 0 || !step.goes_on || !c.affine;
         const bool meets_rows = may_meet_rows && c.meets_rows(sequencer_.point(), terms_, sizes_);
@@ -184,6 +190,7 @@ private:
         }
         circumstances_ = {.is_promising = is_promising, .is_final = is_promising && point.is_final};
         name_ = sequencer_.stage_name();
+        least_residual_ = std::min(least_residual_, point.residual);
         return true;
     }
 
@@ -205,6 +212,7 @@ private:
     Kind kind_ = Kind::start;
     bool has_reserved_ = false;
     bool was_accurate_ = false;
+    Scalar least_residual_ = infinity<Scalar>;  // of the candidates with multipliers
     Circumstances circumstances_;
     std::string_view name_ = "none";
     Vector x_, field_, terms_, sizes_;  // workspace
