@@ -136,6 +136,7 @@ private:
 
 }  // namespace detail
 
+// NOLINTBEGIN(misc-definitions-in-headers): they are inline, or else compiled once
 KYFAN_INLINE void write_routes(const std::filesystem::path& path, const RoadNetwork& network,
                                const std::vector<Route>& routes) {
     using detail::to_text;
@@ -168,5 +169,6 @@ KYFAN_INLINE std::vector<Route> read_routes(std::istream& in, const RoadNetwork&
     detail::TextLines lines(in, std::move(name));
     return detail::RouteFileReader(lines).read(network, report);
 }
+// NOLINTEND(misc-definitions-in-headers)
 
 }  // namespace kyfan

@@ -6,6 +6,7 @@
 
 namespace kyfan {
 
+// NOLINTBEGIN(misc-definitions-in-headers): they are inline, or else compiled once
 KYFAN_INLINE RoadNetwork read_tntp(std::istream& net, std::istream& trips, std::string net_name,
                                    std::string trips_name) {
     detail::TntpReader reader;
@@ -90,5 +91,6 @@ KYFAN_INLINE Eigen::VectorXd read_tntp_flows(std::istream& in, const RoadNetwork
     detail::TextLines lines(in, std::move(name));
     return detail::read_link_flows(lines, network);
 }
+// NOLINTEND(misc-definitions-in-headers)
 
 }  // namespace kyfan

@@ -7,6 +7,7 @@
 
 namespace kyfan {
 
+// NOLINTBEGIN(misc-definitions-in-headers): they are inline, or else compiled once
 KYFAN_INLINE std::vector<ZonePair> zone_costs(const RoadNetwork& network, const TrafficResult& result) {
     if (result.link_ends != detail::link_ends_of(network) ||
         result.class_costs.rows() != std::ssize(network.links)) {
@@ -57,5 +58,6 @@ KYFAN_INLINE std::vector<ZonePair> trips_using(const TrafficResult& result, int 
     }
     return trips;
 }
+// NOLINTEND(misc-definitions-in-headers)
 
 }  // namespace kyfan
