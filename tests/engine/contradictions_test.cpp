@@ -96,7 +96,7 @@ void for_each_program(const std::vector<int>& hard_seeds, const std::function<vo
 }  // namespace
 
 TEST_CASE("contradictions: an empty polyhedron has no solution, however little F minds a drift") {
-    for_each_program({2'670, 3'150, 3'794, 17'146, 27'334, 74'920}, [](const Contradictory& program) {
+    for_each_program({2'670, 3'150, 3'794, 17'146, 22'415, 27'334, 74'920}, [](const Contradictory& program) {
         const auto result = program.solve_on_polyhedron();
         CAPTURE(result, result.x.transpose());
         CHECK(!result.converged());

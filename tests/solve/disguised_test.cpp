@@ -97,6 +97,7 @@ TEST_CASE("disguised: no solution, and a proof of that where one is promised") {
     seeds.push_back(6'016'926);  // a variable in no row has a bound that dwarfs the contradiction
     seeds.push_back(4'022'606);  // a variable runs away that is not in its own condition
     seeds.push_back(4'049'663);  // far out in a cone, the rounding of the projection looks like a response
+    seeds.push_back(4'010'183);  // a subnormal entry hides its condition
     for (const int seed : seeds) {
         Hopeless p{{seed}};
         p.draw_units();

@@ -138,7 +138,10 @@ typename DefaultTest<Scalar>::Reading DefaultTest<Scalar>::measure(Problem& prob
 
 template <class Scalar>
 void DefaultTest<Scalar>::load(Problem& problem, const Point& point) {
-    assign(at_.z.head(problem.variables()), point.x);
+    // A subnormal entry responds to no relative move, so it must count as zero.
+    const auto x = point.x.array();
+    assign(at_.z.head(problem.variables()),
+           (x.abs() < std::numeric_limits<Scalar>::min()).select(Scalar(0), x).matrix());
     assign(at_.field, point.field);
     at_.z.tail(multipliers_.size()) = multipliers_;
     take_sizes(problem, 0);

@@ -86,7 +86,9 @@ bool HardProjection<Scalar>::is_solved() {
         return std::clamp(step * c.marginal(at, i), c.level(at, i) - c.form.upper(i),
                           c.level(at, i) - c.form.lower(i));
     });
-    return residual <= std::max(accuracy * epsilon<Scalar>, 8 * data_precision_) * size;
+    // On an empty set, a point that has run away has a small residual beside its size, but no less than the start.
+    return residual <= std::max(accuracy * epsilon<Scalar>, 8 * data_precision_) * size &&
+           c.residual(at) <= sequencer_.given_residual();
 }
 
 }  // namespace kyfan::detail
