@@ -16,7 +16,7 @@ struct Candidate {
     /// solutions until it `may_end`.
     bool is_anchored = false;
     bool may_end = true;
-    View<Scalar> edge{nullptr, 0};  ///< Of the domain of the Bregman function, if that has one.
+    std::optional<View<Scalar>> edge{};  ///< Of the domain of the Bregman function, if that has one.
 };
 
 /// The evaluations of F and the projections on C.

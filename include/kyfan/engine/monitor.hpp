@@ -68,7 +68,7 @@ public:
             residual_ > std::min(judge_->first_residual(), 16 * best_.residual) / 2) {
             return Status::diverged;
         }
-        if (candidate.edge.size() > 0 && is_pushed_over_edge(problem, point.x, candidate.edge, last, idle)) {
+        if (candidate.edge && is_pushed_over_edge(problem, point.x, *candidate.edge, last, idle)) {
             return Status::outside_domain;
         }
         schedule(iteration, candidate.longest_check_gap, candidate.may_end ? previous : test_);

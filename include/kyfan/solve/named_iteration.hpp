@@ -54,7 +54,7 @@ public:
                 .longest_check_gap = Algorithm::longest_check_gap,
                 .is_anchored = Algorithm::anchored,
                 .may_end = may_end(),
-                .edge = view_of(edge_)};
+                .edge = Oracle::Geometry::has_edge ? std::optional(view_of(edge_)) : std::nullopt};
     }
 
     View<Scalar> point() override { return widened(method_.candidate(*state_).x(), 0); }
