@@ -2,6 +2,7 @@
 
 #include <kyfan/bregman/sed.hpp>
 #include <kyfan/problem/interfaces.hpp>
+#include <kyfan/problem/standard_form.hpp>
 #include <kyfan/prox/penalty.hpp>
 #include <kyfan/sets/projector.hpp>
 
